@@ -71,6 +71,7 @@ class Cell(IntEnum):
 FIRST_ATOMS = ("[]", ".", "$mutable")
 NIL_ATOM, CONS_ATOM, MUTABLE_ATOM = range(len(FIRST_ATOMS))
 NOTE_WORDS = 4
+TICKET_WORDS = 2
 
 
 def make(tag: int, value: int = 0) -> int:

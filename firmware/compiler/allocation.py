@@ -59,7 +59,7 @@ class Allocator:
     def __init__(self, code: Code, arguments: Sequence[Virtual], save: Label) -> None:
         self.code = code
         self.around = liveness(code, frozenset(arguments), save)
-        self.assigned = {argument: argument.fixed or 0 for argument in arguments}
+        self.assigned = {argument: at for at, argument in enumerate(arguments, FIRST_ARGUMENT)}
         self.evicted: dict[Virtual, int] = {}
         self.hints: dict[Virtual, int] = {}
         self.first_spare = FIRST_ARGUMENT

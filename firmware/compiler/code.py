@@ -14,11 +14,10 @@ class Label:
     __slots__ = ()
 
 
-@dataclass(eq=False)
 class Virtual:
     """A register that is yet to be chosen, or else one in which a goal's argument arrives."""
 
-    fixed: int | None = None
+    __slots__ = ()
 
 
 class Literal(NamedTuple):

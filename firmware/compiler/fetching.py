@@ -5,7 +5,6 @@ from copy import copy
 from typing import Self
 
 from ..instructions import Op, Trait
-from ..registers import FIRST_ARGUMENT
 from ..schemes import Reclaim
 from .code import Label, Literal, Operand, Virtual, Writer
 from .guards import Row
@@ -29,7 +28,7 @@ class Fetcher:
         self.writer = writer
         self.values = values
         self.reclaim = reclaim
-        self.arguments = [Virtual(FIRST_ARGUMENT + index) for index in range(arity)]
+        self.arguments = [Virtual() for _ in range(arity)]
         self.registers: dict[Value, Virtual] = {
             values.get(Argument, index): register for index, register in enumerate(self.arguments)
         }

@@ -6,7 +6,7 @@ from ..instructions import Flow, Op
 from ..registers import Register
 from ..schemes import Reclaim
 from ..syntax.terms import Var
-from ..word import NOTE_WORDS
+from ..word import NOTE_WORDS, TICKET_WORDS
 from .body import Body, words_taken
 from .code import Code, Label, Literal, Step, Writer
 from .context import ALLOWANCE, Context
@@ -17,8 +17,6 @@ from .indexing import Attempt, Indexer
 from .plan import Plan, Planner
 from .stubs import emit_pop, emit_resume, emit_save
 from .values import Argument, Values
-
-_TICKET_WORDS = 2
 
 
 def site_argument(predicate: Predicate) -> int | None:
@@ -110,7 +108,7 @@ class PredicateCompiler:
         writer.where = writer.where._replace(
             role=Role.SUSPENSION, place=self.predicate.clauses[0].place
         )
-        words = _TICKET_WORDS + NOTE_WORDS * waits
+        words = TICKET_WORDS + NOTE_WORDS * waits
         if words > ALLOWANCE:
             writer.emit(Op.RESERVE, b=Literal(words), target=self.entries.save)
         writer.emit(

@@ -10,7 +10,7 @@ from ...firmware.word import name_of
 from ..host.services import Host
 from ..machine import Machine, Options, Progress, settings
 from ..retired import Retired
-from . import (
+from . import (  # noqa: F401 (importing these fills MEANINGS)
     arithmetic,
     building,
     comparison,
@@ -22,17 +22,6 @@ from . import (
 )
 from .state import MEANINGS, Halt, Meaning, State, Unusable
 
-# Importing these fills MEANINGS.
-_MEANING_MODULES = (
-    arithmetic,
-    building,
-    comparison,
-    counting,
-    guards,
-    reclaiming,
-    scheduling,
-    unification,
-)
 _PROGRESS_STEPS = 1 << 16
 
 

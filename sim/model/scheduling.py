@@ -5,6 +5,7 @@ from ...firmware.instructions import Instruction, Op
 from ...firmware.registers import Register, Vector, code_word
 from ...firmware.word import (
     NOTE_WORDS,
+    TICKET_WORDS,
     UNBOUND,
     VALUE_MASK,
     Cell,
@@ -80,10 +81,10 @@ def redeem(m: State, i: Instruction) -> None:
     note = m.a(i) & VALUE_MASK
     ticket = m.heap[note + NOTE_WORDS - 1] & VALUE_MASK
     m.memory.free(Cell.NOTE, note, NOTE_WORDS)
-    record, notes = m.heap[ticket : ticket + 2]
+    record, notes = m.heap[ticket : ticket + TICKET_WORDS]
     m.set(i.d, record)
     if notes == 1:
-        m.memory.free(Cell.NOTE, ticket, 2)
+        m.memory.free(Cell.NOTE, ticket, TICKET_WORDS)
     else:
         m.memory.write(ticket, UNBOUND)
         m.memory.write(ticket + 1, notes - 1)
