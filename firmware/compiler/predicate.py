@@ -15,6 +15,7 @@ from .fetching import Fetcher
 from .guards import Row, rows_of
 from .indexing import Attempt, Indexer
 from .plan import Plan, Planner
+from .pruning import without_dead_steps
 from .stubs import emit_pop, emit_resume, emit_save
 from .values import Argument, Values
 
@@ -60,7 +61,10 @@ class PredicateCompiler:
             writer.place(none_passed)
         writer.place(suspend)
         self._suspend()
-        return writer.code
+        entries = self.entries
+        return without_dead_steps(
+            writer.code, (entries.entry, entries.save, entries.pop, entries.resume)
+        )
 
     def _sections(self) -> list[tuple[Separator, list[Attempt]]]:
         """Every body is planned before any code is made: a plan may index one of the cells."""

@@ -9,6 +9,25 @@ from .code import Code, Label, Step
 def prune(code: Code, roots: Collection[Label], implied: dict[Label, Label]) -> Code:
     """The instructions at `roots` stay as they are. Reaching a key of `implied` keeps its value."""
     _thread_jumps(code, roots)
+    reached, used = _reach(code, roots, implied)
+    kept = [x for i, x in enumerate(code) if i in reached and (isinstance(x, Step) or x in used)]
+    return [
+        item
+        for index, item in enumerate(kept)
+        if not (_is_bare_jump(item) and _lands_next(kept, index) and kept[index - 1] not in roots)
+    ]
+
+
+def without_dead_steps(code: Code, roots: Collection[Label]) -> Code:
+    """For one predicate's code. A clause that can never be tried may read what was never loaded."""
+    reached, _ = _reach(code, roots, {})
+    return [item for index, item in enumerate(code) if index in reached or isinstance(item, Label)]
+
+
+def _reach(
+    code: Code, roots: Collection[Label], implied: dict[Label, Label]
+) -> tuple[set[int], set[Label]]:
+    """The positions that control can come to, and the labels that are mentioned there."""
     position = {item: index for index, item in enumerate(code) if isinstance(item, Label)}
     used: set[Label] = set()
     reached: set[int] = set()
@@ -17,20 +36,15 @@ def prune(code: Code, roots: Collection[Label], implied: dict[Label, Label]) -> 
         used.add(label := pending.pop())
         if label in implied:
             pending.append(implied[label])
-        index = position[label]
-        while index not in reached:
+        index = position.get(label)
+        while index is not None and index not in reached:
             reached.add(index)
             if isinstance(item := code[index], Step):
                 pending += item.labels()
                 if not item.falls_through():
                     break
             index += 1
-    kept = [x for i, x in enumerate(code) if i in reached and (isinstance(x, Step) or x in used)]
-    return [
-        item
-        for index, item in enumerate(kept)
-        if not (_is_bare_jump(item) and _lands_next(kept, index) and kept[index - 1] not in roots)
-    ]
+    return reached, used
 
 
 def _is_bare_jump(item: Step | Label) -> bool:
