@@ -9,7 +9,8 @@ from ..firmware.control import LARGEST_LISTED
 
 class Allocator(wiring.Component):
     """A request takes or frees a cell of `extent + 1` words. `ready` and the answers depend on
-    the payload but not on `valid`, so a request may be looked at and then withdrawn.
+    the payload but not on `valid`, so a request may be looked at and then withdrawn. It is held
+    up only if a cell of that very size was taken from its list in the cycle before.
 
     The lists are linked through the first word of each free cell, and 0 ends them; the user does
     those two accesses. It writes `link` into a cell that it frees. It reads the word at `top` when
@@ -58,7 +59,7 @@ class Allocator(wiring.Component):
             self.link.eq(Mux(has_cell, self.top, 0)),
             self.cell.eq(Mux(has_cell, self.top, self.frontier)),
             self.advances.eq(~has_cell),
-            self.request.ready.eq(~(changing & change.taken)),
+            self.request.ready.eq(~(is_listed & changing & change.taken)),
         ]
 
         accepted = self.request.valid & self.request.ready

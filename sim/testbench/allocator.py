@@ -45,8 +45,8 @@ class _Heap:
         if not asks:
             return
         if not pins["request__ready"]:
-            is_awaited = arriving and arriving[0] == extent % LARGEST_LISTED
-            assert is_awaited, "only a link on its way may hold it up"
+            is_awaited = arriving and arriving[0] == extent
+            assert is_awaited, "only a link on its way to the same list may hold it up"
             return
         if take:
             pins.expect(cell=free[-1] if free else self.frontier, advances=not free)

@@ -58,6 +58,11 @@ def harness(kind=Allocator):
     with m.If(unit.restart):
         m.d.sync += [start.eq(unit.restart_at), Cat(in_use, unlisted, *map(Cat, lists)).eq(0)]
 
+    # The pipeline does not wait for `ready`, but foresees it by this rule.
+    awaits_link, last_extent = Signal(), Signal(BITS)
+    m.d.sync += [awaits_link.eq(takes & ~unit.advances), last_extent.eq(extent)]
+    m.d.comb += Assert(unit.request.ready | awaits_link & (extent == last_extent))
+
     listed = [
         Mux(cell != 0, block(cell, size), 0) for size, cells in enumerate(lists) for cell in cells
     ]
