@@ -5,7 +5,7 @@ from .board import Board, Size
 BOARD = Board(
     name="tang-primer-20k",
     platform="amaranth_boards.tang_primer_20k:TangPrimer20kDockPlatform",
-    clock_mhz=27,
+    clock_mhz=27,  # well under nextpnr's limit, as its Gowin timing has gaps
     seed=1,
     size=Size(heap_words=8_192, code_words=2_048, share_rows=0),
     loader_options=("--board", "tangprimer20k"),

@@ -1,12 +1,13 @@
 """What differs between families of FPGA."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 
-from amaranth import Instance, Signal, Value
+from amaranth import Elaboratable, Instance, Signal, Value
 from amaranth.build import Platform
+from amaranth.build.run import BuildPlan
 
 from ..board import BuildError
+from ..memories import ALLOW_COLLISIONS
 
 
 class NoSuchClock(BuildError):
@@ -23,10 +24,13 @@ class Family(ABC):
     bitstream: str
     lut_cell: str  # as nextpnr's report names them
     bram_cell: str
-    overrides: Mapping[str, str] = {}  # for Amaranth's Yosys script
 
     def __init__(self, platform: Platform) -> None:
         self.platform = platform
+
+    def plan(self, top: Elaboratable) -> BuildPlan:
+        """The files that Yosys and nextpnr read."""
+        return self.platform.prepare(top, script_after_read=ALLOW_COLLISIONS)
 
     @abstractmethod
     def pll(self, mhz: float, reference: Value, clock: Value, locked: Signal) -> Instance:

@@ -1,4 +1,4 @@
-"""`kl1 build`. Only the slow test runs the real tools."""
+"""`kl1 build`. Only the slow test places and routes."""
 
 import json
 import sys
@@ -13,8 +13,8 @@ from kl1.cli.main import main
 
 @pytest.fixture
 def routed(monkeypatch):
-    """Stands in for the tools. nextpnr reaches `routed["mhz"]`."""
-    routed = {"mhz": 500.0}
+    """Stands in for the tools. nextpnr reaches `routed["mhz"]`, and logs `routed["log"]`."""
+    routed = {"mhz": 500.0, "log": ""}
 
     def run_tool(tool, arguments, folder):
         routed[tool] = arguments
@@ -22,6 +22,7 @@ def routed(monkeypatch):
             cells = {name: {"used": 7, "available": 9} for name in ("TRELLIS_COMB", "DP16KD")}
             report = {"fmax": {"clk": {"achieved": routed["mhz"]}}, "utilization": cells}
             (folder / "top.timing.json").write_text(json.dumps(report))
+            (folder / "top.tim").write_text(routed["log"])
         else:
             (folder / "top.bit").touch()
 
@@ -58,6 +59,13 @@ def test_a_miss_of_timing_leaves_no_bitstream_not_even_an_old_one(tmp_path, rout
     assert not (tmp_path / "top.bit").exists() and not (tmp_path / "report.json").exists()
 
 
+def test_a_hold_violation_is_a_miss_of_timing(tmp_path, routed, capsys):
+    routed["log"] = "Warning: Hold/min time violation for clock 'posedge clk':\n"
+    assert kl1_build(tmp_path) == 2
+    assert "a hold time is not met" in capsys.readouterr().err
+    assert not (tmp_path / "top.bit").exists()
+
+
 @pytest.mark.parametrize("out", ["file", "file/folder"])
 def test_a_folder_that_cannot_be_made(tmp_path, routed, capsys, out):
     (tmp_path / "file").touch()
@@ -86,7 +94,7 @@ def test_a_missing_loader_is_found_before_the_build(tmp_path, routed, monkeypatc
     monkeypatch.setenv("OPENFPGALOADER", str(tmp_path / "missing"))
     assert kl1_build(tmp_path, "--flash") == 2
     assert "apt install openfpgaloader" in capsys.readouterr().err
-    assert list(routed) == ["mhz"]
+    assert list(routed) == ["mhz", "log"]
 
 
 @pytest.mark.parametrize(("status", "words"), [(0, "flashed"), (1, "could not flash it")])

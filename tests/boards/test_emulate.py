@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import kl1
@@ -16,6 +16,7 @@ import pytest
 import serial
 from boards.wires import WORKOUT
 from end_to_end.running import PROGRAMS, beside, programs_in
+from kl1.boards.catalogue import BOARDS
 from kl1.sim.board.machine import Board
 
 KL1 = [sys.executable, "-c", "import sys, kl1.cli.main as cli; sys.exit(cli.main())"]
@@ -26,9 +27,9 @@ spin(0) :- spin(0).
 """
 
 
-@pytest.fixture(scope="module")
-def emulator():
-    with subprocess.Popen([*KL1, "emulate", "--board", "ulx3s-85f"], **PIPES, text=True) as process:
+@contextmanager
+def emulating(board):
+    with subprocess.Popen([*KL1, "emulate", "--board", board], **PIPES, text=True) as process:
         process.port = process.stdout.readline().strip()
         try:
             assert process.port, process.stderr.read()
@@ -37,6 +38,12 @@ def emulator():
             assert process.wait(30) == 130
         finally:
             process.kill()
+
+
+@pytest.fixture(scope="module")
+def emulator():
+    with emulating("ulx3s-85f") as process:
+        yield process
 
 
 @pytest.fixture
@@ -54,12 +61,6 @@ def outcome(folder, *arguments, stdin=b""):
     stats.unlink(missing_ok=True)
     ran = subprocess.run([*KL1, "run", *arguments, "--stats", stats], input=stdin, **PIPES)
     return ran.returncode, ran.stdout, ran.stderr, stats.exists() and json.loads(stats.read_text())
-
-
-def assert_as_simulated(emulator, folder, *arguments, stdin=b""):
-    on_board = outcome(folder, *arguments, "--on", "board", "--port", emulator.port, stdin=stdin)
-    assert on_board == outcome(folder, *arguments, stdin=stdin)
-    return on_board
 
 
 def falls_asleep(process):
@@ -84,21 +85,25 @@ def test_the_next_program_runs_after_a_host_has_been_ended(emulator, tmp_path, e
         assert host.wait(30) == (130 if ending == signal.SIGINT else -ending)
     if ending == signal.SIGINT and sys.platform == "linux":
         assert falls_asleep(emulator)  # so the program was stopped
-    assert assert_as_simulated(emulator, tmp_path, WORKOUT, "--goal", "work(K, T)")[0] == 0
+    program = (WORKOUT, "--goal", "work(K, T)")
+    on_board = outcome(tmp_path, *program, "--on", "board", "--port", emulator.port)
+    assert on_board == outcome(tmp_path, *program) and on_board[0] == 0
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "path", programs_in("paper", "core", "dialect", "faults"), ids=lambda path: path.stem
-)
-def test_each_program_does_as_on_the_rtl(emulator, tmp_path, path):
-    files = sorted(path.glob("*.kl1")) if path.is_dir() else [path]
-    limit = ["--max-cycles", "1000000"] if path.stem == "endless" else []
-    status, output, *_ = assert_as_simulated(
-        emulator, tmp_path, *files, *limit, stdin=beside(path, ".in")
-    )
-    assert (status != 0) == (path.parent == PROGRAMS / "faults")
-    assert status or output == beside(path, ".out")
+@pytest.mark.parametrize("name", BOARDS)
+def test_one_program_after_another_does_as_on_the_rtl(name, tmp_path):
+    heap = ["--heap", str(BOARDS[name].size.heap_words)]
+    with emulating(name) as emulator:
+        on_board = ["--on", "board", "--port", emulator.port]
+        for path in programs_in("paper", "core", "dialect", "faults"):
+            program = sorted(path.glob("*.kl1")) if path.is_dir() else [path]
+            program += ["--max-cycles", "1000000"] if path.stem == "endless" else []
+            found = outcome(tmp_path, *program, *on_board, stdin=beside(path, ".in"))
+            assert found == outcome(tmp_path, *program, *heap, stdin=beside(path, ".in")), path
+            status, output, *_ = found
+            assert (status != 0) == (path.parent == PROGRAMS / "faults"), path
+            assert status or output == beside(path, ".out"), path
 
 
 def test_a_missing_port_is_status_2(tmp_path):
