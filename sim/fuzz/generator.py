@@ -67,7 +67,8 @@ class _Generator:
         return RandomProgram(self.predicates, self.chance.linear)
 
     def _main(self) -> list[Goal]:
-        plainer = [Goal("rounds(1, 0, Answer)", ("Answer",))]
+        undigested = [Goal("round(1, Answer)", ("Answer",))]
+        plainer = [Goal("rounds(1, 0, Answer)", ("Answer",), undigested)]
         goals = [Goal(f"rounds({self.random.randint(1, 3)}, 0, Answer)", ("Answer",), plainer)]
         extras = (
             "round(0, Term), digest(Term, 0, Digest), show(Term, Digest)",

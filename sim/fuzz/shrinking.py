@@ -6,6 +6,7 @@ from collections.abc import Callable
 from .program import Clause, Goal, RandomProgram
 
 _MOST_ATTEMPTS = 1_500
+_ALIAS = re.compile(r"(\w+) = (V\d+)")
 
 
 def shrink(program: RandomProgram, still_fails: Callable[[], bool]) -> None:
@@ -33,6 +34,8 @@ class _Shrinker:
         for clause in clauses:
             for at in reversed(range(len(clause.body))):
                 self._goal(clause, at)
+            while any(self._skip_alias(clause, goal) for goal in clause.body):
+                pass
             # A weaker guard might overlap its neighbours', or no longer show a term to be atomic.
             alone = [other.section for other in clauses].count(clause.section) == 1
             if alone and not self.program.linear:
@@ -48,13 +51,28 @@ class _Shrinker:
         if goal.plainer is None or not self._replace(clause.body, at, goal.plainer):
             self.clauses(goal.branches)
 
+    def _skip_alias(self, clause: Clause, alias: Goal) -> bool:
+        """Makes `A = B, B = Term` into `A = Term`, where nothing else mentions B."""
+        names = _ALIAS.fullmatch(alias.text)
+        if not names or re.findall(r"\w+", str(clause)).count(names[2]) != 2:
+            return False
+        for goal in clause.body:
+            left, _, term = goal.text.partition(" = ")
+            if left == names[2]:
+                others = [g for g in clause.body if g is not alias and g is not goal]
+                return self._try(clause.body, [*others, Goal(f"{names[1]} = {term}")])
+        return False
+
     def _replace(self, items: list, at: int, others: list) -> bool:
+        return self._try(items, [*items[:at], *others, *items[at + 1 :]])
+
+    def _try(self, items: list, changed: list) -> bool:
+        """Keeps the change only if the program still fails."""
         if self.attempts >= _MOST_ATTEMPTS:
             return False
         self.attempts += 1
-        original = items[at]
-        items[at : at + 1] = others
+        original, items[:] = list(items), changed
         if self.still_fails():
             return True
-        items[at : at + len(others)] = [original]
+        items[:] = original
         return False

@@ -97,6 +97,7 @@ def test_a_fault_in_the_mrb_pass_is_found_shrunk_and_saved(monkeypatch, capsys, 
         command = shlex.split(message.splitlines()[-1])
         assert "the audit has found" in message and command[:3] == ["kl1", "fuzz", saved.name]
         assert len(re.findall(r"(?m)^p\d+\(", saved.read_text())) <= 3
+        assert not re.search(r"= (V\d+),\s+\1 = ", saved.read_text())
         assert main(command[1:]) == 6
     assert main(command[1:]) == 0
     assert earlier.read_text() == "mine"
