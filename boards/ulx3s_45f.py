@@ -5,7 +5,7 @@ from .board import Board, Size
 BOARD = Board(
     name="ulx3s-45f",
     platform="amaranth_boards.ulx3s:ULX3S_45F_Platform",
-    clock_mhz=28,
+    clock_mhz=45,
     seed=1,
     size=Size(heap_words=32_768, code_words=3_072),
     loader_options=("--board", "ulx3s"),
