@@ -20,6 +20,7 @@ CLAUSES = {
     "p([X|_], Z) :- integer(X), integer(Z) | true.": "collect_list collect_value",
     "p([_|_], Z) :- integer(Z) | true.": "collect_value",
     "p(f(X, _, _), Z) :- integer(X), integer(Z) | p(X, Z).": "collect_value",
+    "p(V, I) :- V = {X, Y}, vector_element(V, I, _) | p(X, Y).": "mark_element collect_value",
     "p(V, I) :- integer(I) | set_vector_element(V, 0, I, W), p(W, I).": "collect_value",
 }
 

@@ -1,10 +1,10 @@
-"""Changes to one field of one microinstruction, against the lock-step comparison.
+"""Changes to one field of one microinstruction, against the lock-step and the pinned cycles.
 
 Each is written into a running simulator, and meets only the programs that reach its step.
 """
 
 import io
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import Enum
 from functools import partial
 from random import Random
@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from end_to_end.running import beside, image_of, programs_in
 from fuzz.test_coverage import CORNERS, OVERDRAWN, STOPPING, STOPS
+from fuzz.test_cycles import CYCLES, cycles_of
 from kl1.firmware.microcode.fields import Condition, Field
 from kl1.firmware.microcode.program import microprogram
 from kl1.firmware.registers import SCRATCH
@@ -90,11 +91,22 @@ def _is_read(step, field):
     return field != "next" or not (step.fields.get("last") or always_branches)
 
 
+def _wrong_cycles(core):
+    for path in CORNERS:
+        for reclaim, cycles in CYCLES[path.stem].items():
+            with suppress(Difference):
+                if cycles_of(path, reclaim, core) == cycles:
+                    continue
+            return f"the cycles of {path.name} ({reclaim})"
+    return None
+
+
 @contextmanager
 def mutants():
     cases, program = _cases(), microprogram()
     with RiggedCore("verilator") as core:
         planter, sound = Planter(core), set()
+        assert not (catcher := _wrong_cycles(core)), f"with no change, {catcher}"
 
         def hunt(address, fields):
             planter.plant(changed(program.steps[address].name, **fields))
@@ -104,7 +116,7 @@ def mutants():
                 except Difference:
                     break
             else:
-                return None
+                return _wrong_cycles(core)
             if id(case) not in sound:  # it must pass with no change
                 planter.uproot()
                 case.run(core)

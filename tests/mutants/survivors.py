@@ -1,13 +1,29 @@
 """Why no check can catch these. They still count as not caught."""
 
+_ALU_ONLY = "The word goes only into the ALU, which reads no tag."
+_NO_CELL = "Port C holds 0, which is no cell, so it takes one."
+_NO_EXTRA = "No instruction that comes here has an `extra`, so that field is 0 too."
+
 EXPLAINED = {
+    "argument+1: need_b INTEGER to BOUND": "The index is a constant or the result of `subtract`.",
+    "cells+1: literal_tag 0 to 1": _ALU_ONLY,
+    "copy_counted: load PLAIN to THROUGH_A": "Only `lrc` comes here, and its loads never blacken.",
+    "drop_other+1: offset ZERO to EXTRA": _NO_EXTRA,
+    "new_string+1: allocation TAKE to REUSE": _NO_CELL,
     "next_pair+1: load PLAIN to THROUGH_A": "Port A holds an address as an integer, never black.",
-    "new_string+1: allocation TAKE to REUSE": "Port C holds 0, which is no cell, so it takes one.",
-    "size_sized+1: literal_tag 0 to 1": "The word goes only into the ALU, which reads no tag.",
-    "unify_at: offset ZERO to EXTRA": "This instruction has no `extra`, so that field is 0 too.",
-    "drop_counted+2: next drop_counted+3 to drop_counted+2": (
-        "It loops into `drop_deeply`, which lowers the count too: the same effects, in more cycles."
+    "pop_garbage+2: literal_tag 0 to 1": _ALU_ONLY,
+    "push_pair: tag INT to STRUCT": "The tag counts only once the pair is popped, which resets it.",
+    "size_sized+1: literal_tag 0 to 1": _ALU_ONLY,
+    "suspend: allocation TAKE to REUSE": _NO_CELL,
+    "unify_at: offset ZERO to EXTRA": _NO_EXTRA,
+    "divider.py _top_digit: `len(low) > 2` to `len(low) >= 2` in "
+    "`lower_bits = Mux(in_high, _top_digit(high), _top_digit(low)) if len...`": (
+        "It chooses between two positions of no bits."
     ),
     "references.py __init__: `isinstance(node, Value) and (not self.is_atomic(node))` "
     "to `not self.is_atomic(node)`": "Other nodes have no whole, so the loop skips them.",
+    "references.py __init__: `isinstance(n, Output) and (not self.uses[n])` "
+    "to `not self.uses[n]`": "The only other output is a record that the library goes on to use.",
+    "references.py is_atomic: `isinstance(node, Value) and self.row.is_one_of(node, ATOMIC)` "
+    "to `self.row.is_one_of(node, ATOMIC)`": "A row knows no tags of any other node.",
 }
