@@ -14,6 +14,7 @@ CYCLES = {
     "drop_after_counted": {"mrb": 122, "lrc": 201},
     "guards": {"mrb": 15597, "lrc": 19137},
     "late": {"mrb": 3799, "lrc": 5065},
+    "operands": {"mrb": 2630, "lrc": 4033},
     "room": {"mrb": 80634, "lrc": 89119},
     "sharing": {"mrb": 889, "lrc": 2216},
     "stale_notes": {"mrb": 99, "lrc": 206},
