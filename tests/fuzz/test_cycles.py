@@ -13,6 +13,7 @@ CYCLES = {
     "cramped": {"mrb": 22611, "lrc": 23015},
     "drop_after_counted": {"mrb": 122, "lrc": 201},
     "guards": {"mrb": 15597, "lrc": 19137},
+    "hash_waits": {"mrb": 64, "lrc": 68},
     "late": {"mrb": 3799, "lrc": 5065},
     "operands": {"mrb": 2630, "lrc": 4033},
     "room": {"mrb": 80634, "lrc": 89119},
