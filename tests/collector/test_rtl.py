@@ -18,8 +18,11 @@ def on_rtl(calls):
     return check_calls(harness(WORDS, 25, SHARE_ROWS), calls)
 
 
-def test_random_heaps_match_the_model():
-    on_rtl([random_call(seed) for seed in range(300)])
+@pytest.mark.parametrize(
+    "seeds", [range(300), pytest.param(range(300, 3800), marks=pytest.mark.slow)], ids=str
+)
+def test_random_heaps_match_the_model(seeds):
+    on_rtl([random_call(seed) for seed in seeds])
 
 
 def test_reset_in_mid_operation_is_followed_by_a_clean_run():
