@@ -56,7 +56,7 @@ def _division_cycles(a: int, b: int) -> int:
     """One to start, and one for each two bits of the quotient as the operands' lengths foretell it.
     A negative operand may look a bit longer or shorter than it is."""
     longest, shortest = abs(a).bit_length() + (a < 0), abs(b).bit_length() - (b < 0)
-    return min(_DIVISION_CYCLES, 1 + max(0, _digits(longest) - _digits(shortest) + 1))
+    return 1 + max(0, _digits(longest) - _digits(shortest) + 1)
 
 
 def _digits(bits: int) -> int:
@@ -67,7 +67,7 @@ async def _calculate(pins: Pins, operation: Alu, a: int, b: int) -> bool:
     """Gives whether the result came: the user may give up first, or be slow to take it."""
     function, most_cycles = _OPERATIONS[operation]
     if divides := operation in (Alu.DIVIDE, Alu.MODULO):
-        most_cycles = _division_cycles(a, b)
+        most_cycles = min(most_cycles, _division_cycles(a, b))
     by_zero = divides and b == 0
     is_refused = b < 0 and operation in (Alu.SHIFT_LEFT, Alu.SHIFT_RIGHT)
     result = 0 if is_refused or by_zero else function(a, b)

@@ -63,6 +63,12 @@ def outcome(folder, *arguments, stdin=b""):
     return ran.returncode, ran.stdout, ran.stderr, stats.exists() and json.loads(stats.read_text())
 
 
+def assert_as_simulated(emulator, folder, *arguments, stdin=b"", simulated_with=()):
+    on_board = outcome(folder, *arguments, "--on", "board", "--port", emulator.port, stdin=stdin)
+    assert on_board == outcome(folder, *arguments, *simulated_with, stdin=stdin), arguments
+    return on_board
+
+
 def falls_asleep(process):
     def ticks():
         return Path(f"/proc/{process.pid}/stat").read_text().split()[13:15]
@@ -85,9 +91,7 @@ def test_the_next_program_runs_after_a_host_has_been_ended(emulator, tmp_path, e
         assert host.wait(30) == (130 if ending == signal.SIGINT else -ending)
     if ending == signal.SIGINT and sys.platform == "linux":
         assert falls_asleep(emulator)  # so the program was stopped
-    program = (WORKOUT, "--goal", "work(K, T)")
-    on_board = outcome(tmp_path, *program, "--on", "board", "--port", emulator.port)
-    assert on_board == outcome(tmp_path, *program) and on_board[0] == 0
+    assert assert_as_simulated(emulator, tmp_path, WORKOUT, "--goal", "work(K, T)")[0] == 0
 
 
 @pytest.mark.slow
@@ -95,13 +99,12 @@ def test_the_next_program_runs_after_a_host_has_been_ended(emulator, tmp_path, e
 def test_one_program_after_another_does_as_on_the_rtl(name, tmp_path):
     heap = ["--heap", str(BOARDS[name].size.heap_words)]
     with emulating(name) as emulator:
-        on_board = ["--on", "board", "--port", emulator.port]
         for path in programs_in("paper", "core", "dialect", "faults"):
             program = sorted(path.glob("*.kl1")) if path.is_dir() else [path]
             program += ["--max-cycles", "1000000"] if path.stem == "endless" else []
-            found = outcome(tmp_path, *program, *on_board, stdin=beside(path, ".in"))
-            assert found == outcome(tmp_path, *program, *heap, stdin=beside(path, ".in")), path
-            status, output, *_ = found
+            status, output, *_ = assert_as_simulated(
+                emulator, tmp_path, *program, stdin=beside(path, ".in"), simulated_with=heap
+            )
             assert (status != 0) == (path.parent == PROGRAMS / "faults"), path
             assert status or output == beside(path, ".out"), path
 
