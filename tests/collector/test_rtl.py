@@ -18,11 +18,8 @@ def on_rtl(calls):
     return check_calls(harness(WORDS, 25, SHARE_ROWS), calls)
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(300), pytest.param(range(300, 3800), marks=pytest.mark.slow)], ids=str
-)
-def test_random_heaps_match_the_model(seeds):
-    on_rtl([random_call(seed) for seed in seeds])
+def test_random_heaps_match_the_model():
+    on_rtl([random_call(seed) for seed in range(300)])
 
 
 def test_reset_in_mid_operation_is_followed_by_a_clean_run():
@@ -96,3 +93,16 @@ def test_the_testbench_notices_a_difference():
     call = b.call([b.struct(b.cons(1, 2), make(Tag.FUNCTOR))])
     with pytest.raises(BenchError, match="call 0"):
         on_rtl([call])
+
+
+@pytest.mark.slow
+def test_many_random_heaps_match_the_model():
+    on_rtl([random_call(seed, 150) for seed in range(1000, 4000)])
+    check_calls(harness(WORDS, 13, 8), [random_call(seed, 150) for seed in range(500)])
+
+
+@pytest.mark.slow
+def test_terms_100000_deep_match_the_model():
+    names = ["list nested through its heads", "nested vectors", "chain entered at every link"]
+    calls = [shape_call(name, 200_000, share=Share.BETWEEN_GC) for name in names]
+    check_calls(harness(200_032, 25, SHARE_ROWS), calls)
