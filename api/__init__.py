@@ -7,7 +7,11 @@ first used, as every part of the package passes through here.
 from importlib import import_module
 from typing import Any
 
+from . import former_names
+
 __version__ = "0.1.0"
+
+former_names.install()
 
 _HOMES = {
     "check_core": ".testbench",
@@ -15,15 +19,15 @@ _HOMES = {
     "load_image": ".programs",
     "run": ".programs",
     "save_image": ".programs",
-    "Image": ".firmware.image",
-    "Source": ".firmware.syntax.source",
-    "Outcome": ".sim.outcome",
-    "Result": ".sim.outcome",
-    "CompileError": ".firmware.syntax.diagnostics",
-    "Difference": ".sim.lockstep",
-    "HostError": ".sim.host.services",
-    "ImageError": ".firmware.image_file",
-    "MachineError": ".sim.machine",
+    "Image": ".firmware.isa.image",
+    "Source": ".firmware.compiler.syntax.source",
+    "Outcome": ".host.outcome",
+    "Result": ".host.outcome",
+    "CompileError": ".firmware.compiler.syntax.diagnostics",
+    "Difference": ".sim.check.lockstep",
+    "HostError": ".host.services.requests",
+    "ImageError": ".firmware.isa.image_file",
+    "MachineError": ".host.machine",
 }
 __all__ = ["__version__", *_HOMES]
 

@@ -4,15 +4,14 @@ import io
 import warnings
 from dataclasses import replace
 
-from .firmware.image import Image
-from .firmware.image_file import ImageError, looks_like_image, write_image
-from .firmware.loader import FilePath, load
-from .firmware.schemes import Reclaim, Share, scheme_named
-from .firmware.syntax.diagnostics import CompileError
-from .firmware.syntax.source import Source, read_source
-from .sim.execution import execute
-from .sim.host.services import Host
-from .sim.machine import (
+from .firmware.compiler.loader import FilePath, load
+from .firmware.compiler.syntax.diagnostics import CompileError
+from .firmware.compiler.syntax.source import Source, read_source
+from .firmware.isa.image import Image
+from .firmware.isa.image_file import ImageError, looks_like_image, write_image
+from .firmware.isa.schemes import Reclaim, Share, scheme_named
+from .host.execution import execute
+from .host.machine import (
     BOARD_HEAP_WORDS,
     MAX_CYCLE_LIMIT,
     MAX_HEAP_WORDS,
@@ -20,7 +19,8 @@ from .sim.machine import (
     Machine,
     Options,
 )
-from .sim.outcome import Result
+from .host.outcome import Result
+from .host.services.requests import Host
 
 
 def compile(*files: FilePath | Source, goal: str | None = None, reclaim: str = "mrb") -> Image:
@@ -73,7 +73,7 @@ def _machine(name: str) -> Machine:
 
         return Model()
     if name == "rtl":
-        from .sim.simulator.machine import Simulator
+        from .sim.compiled.machine import Simulator
 
         return Simulator()
     raise ValueError(f"on is {name!r}, and must be 'rtl' or 'model'")

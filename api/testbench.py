@@ -7,13 +7,13 @@ from cocotb.triggers import FallingEdge
 
 from .boards.board import Size
 from .cli.verilog import DEFAULT_SIZE
-from .firmware.image import Image
+from .firmware.isa.image import Image
+from .host.machine import MachineError
+from .host.outcome import Result
 from .programs import run
 from .rtl.config import Config
 from .rtl.layouts import trace_layout
-from .sim.machine import MachineError
-from .sim.outcome import Result
-from .sim.testbench.pinned_core import PinnedCore
+from .sim.cocotb.pinned_core import PinnedCore
 
 
 async def check_core(

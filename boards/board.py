@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ..firmware.control import INSTRUCTION_SET
-from ..firmware.encoding import Encoding
-from ..firmware.link import BAUD, PROTOCOL, Identity
-from ..firmware.sharing import SHARE_ROWS
-from ..firmware.word import ARITY_BITS
+from ..firmware.isa.commands import INSTRUCTION_SET
+from ..firmware.isa.encoding import Encoding
+from ..firmware.isa.serial_protocol import BAUD, PROTOCOL, Identity
+from ..firmware.isa.sharing import SHARE_ROWS
+from ..firmware.isa.word import ARITY_BITS
 
 
 class BuildError(Exception):

@@ -1,6 +1,6 @@
 """Every board that `kl1 build` and `kl1 emulate` know."""
 
-from . import ecpix5_85f, tang_primer_20k, ulx3s_45f, ulx3s_85f
+from .targets import ecpix5_85f, tang_primer_20k, ulx3s_45f, ulx3s_85f
 
 BOARDS = {
     module.BOARD.name: module.BOARD

@@ -4,8 +4,8 @@ from amaranth import Module
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In
 
-from ..rtl.core import Core
-from ..rtl.ports import RamPort
+from ..rtl.machine import Core
+from ..rtl.memory.ports import RamPort
 
 # Amaranth cannot say that a colliding read may give anything, so this Yosys command does.
 # Without it, each block gets logic that would keep the old data.

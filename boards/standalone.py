@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from amaranth import Module
 from amaranth.lib import data, wiring
 
-from ..firmware.control import INSTRUCTION_SET
+from ..firmware.isa.commands import INSTRUCTION_SET
 from .board import Size
 from .memories import attach_rams
 from .system import core_of

@@ -4,11 +4,11 @@ from amaranth import Module, ResetInserter
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..firmware.control import Stop
-from ..firmware.observation import Cause
+from ..firmware.isa.commands import Stop
+from ..firmware.isa.observation import Cause
 from ..rtl.config import Config
-from ..rtl.core import Core
 from ..rtl.layouts import among
+from ..rtl.machine import Core
 from .board import Board, Size
 from .link.frames import Deframer, Framer
 from .link.server import Server

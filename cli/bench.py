@@ -5,10 +5,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 
 from ..boards.catalogue import SIMULATED_BOARD
-from ..sim.measure.cycles import PARTS
-from ..sim.measure.programs import shipped
-from ..sim.measure.runs import Lab
-from ..sim.measure.speed import PIM_M_APPEND, UNFAIR_TO_NONE, measure_speed
+from ..sim.analysis.measure.cycles import PARTS
+from ..sim.analysis.measure.programs import shipped
+from ..sim.analysis.measure.runs import Lab
+from ..sim.analysis.measure.speed import PIM_M_APPEND, UNFAIR_TO_NONE, measure_speed
 from .errors import UsageError, naming
 from .options import check_outputs
 from .progress import ProgressLine

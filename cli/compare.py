@@ -3,11 +3,11 @@
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 
-from ..sim.explain.report import counted
-from ..sim.lockstep import Difference
-from ..sim.outcome import DIFFERENCE_STATUS
-from ..sim.testbench.rigged_core import RiggedCore
-from ..sim.testbench.simulators import NAMES
+from ..host.explain.report import counted
+from ..host.outcome import DIFFERENCE_STATUS
+from ..sim.check.lockstep import Difference
+from ..sim.cocotb.rigged_core import RiggedCore
+from ..sim.cocotb.simulators import NAMES
 from .errors import say
 from .options import add_files, add_machine_options, load_image, machine_options
 from .run import run_on

@@ -3,9 +3,9 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from ..firmware.image_file import write_image
-from ..firmware.listing import listing
-from ..firmware.syntax.writer import name_bytes
+from ..firmware.compiler.listing import listing
+from ..firmware.compiler.syntax.writer import name_bytes
+from ..firmware.isa.image_file import write_image
 from .errors import naming, say
 from .options import add_compiler_options, add_files, check_outputs, load_image
 

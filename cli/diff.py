@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..sim.outcome import DIFFERENCE_STATUS
-from ..sim.trace import TraceReader, compare_traces
+from ..host.outcome import DIFFERENCE_STATUS
+from ..sim.check.trace import TraceReader, compare_traces
 from .errors import say
 from .progress import ProgressLine
 

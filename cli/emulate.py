@@ -9,7 +9,7 @@ from typing import Any
 from .. import boards
 from ..boards.board import Board
 from ..boards.catalogue import BOARDS
-from ..sim.board.emulator import Emulator, emulator_library
+from ..sim.compiled.emulator import Emulator, emulator_library
 from .errors import say
 
 

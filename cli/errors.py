@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from ..sim.outcome import DIFFERENCE_STATUS, USAGE_STATUS
+from ..host.outcome import DIFFERENCE_STATUS, USAGE_STATUS
 
 _OPTIONAL_PACKAGES = ("amaranth_boards", "apycula", "cocotb", "matplotlib", "yowasp")
 _INTERNAL_ERROR_STATUS = 70

@@ -6,12 +6,12 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from itertools import count
 
-from ..firmware.schemes import Reclaim, Share, scheme_name
-from ..firmware.syntax.source import read_source
-from ..sim.fuzz.campaign import Failure, run_campaign, shrunk
-from ..sim.fuzz.trial import Fault, TooLong, Totals, Trial, check
-from ..sim.machine import MAX_HEAP_WORDS
-from ..sim.outcome import DIFFERENCE_STATUS
+from ..firmware.compiler.syntax.source import read_source
+from ..firmware.isa.schemes import Reclaim, Share, scheme_name
+from ..host.machine import MAX_HEAP_WORDS
+from ..host.outcome import DIFFERENCE_STATUS
+from ..sim.check.fuzz.campaign import Failure, run_campaign, shrunk
+from ..sim.check.fuzz.trial import Fault, TooLong, Totals, Trial, check
 from .errors import UsageError, naming, say
 from .options import add_machine_options, whole_number
 from .progress import ProgressLine

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from pathlib import Path
 
-from ..firmware.image import Image
-from ..firmware.loader import load
-from ..firmware.schemes import Reclaim, Share, scheme_name, scheme_named
-from ..sim.machine import (
+from ..firmware.compiler.loader import load
+from ..firmware.isa.image import Image
+from ..firmware.isa.schemes import Reclaim, Share, scheme_name, scheme_named
+from ..host.machine import (
     BOARD_HEAP_WORDS,
     MAX_CYCLE_LIMIT,
     MAX_HEAP_WORDS,

@@ -5,16 +5,16 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..firmware.loader import load
-from ..firmware.schemes import Reclaim
-from ..sim.explain.report import counted
-from ..sim.machine import BOARD_HEAP_WORDS
-from ..sim.measure.experiments import run_experiments
-from ..sim.measure.lines import place_of
-from ..sim.measure.program_figures import CYCLE_BUDGET, profile_program
-from ..sim.measure.programs import Program, lesson, shipped
-from ..sim.measure.replay import Recording
-from ..sim.measure.runs import Lab
+from ..firmware.compiler.loader import load
+from ..firmware.isa.schemes import Reclaim
+from ..host.explain.report import counted
+from ..host.machine import BOARD_HEAP_WORDS
+from ..sim.analysis.measure.experiments import run_experiments
+from ..sim.analysis.measure.lines import place_of
+from ..sim.analysis.measure.program_figures import CYCLE_BUDGET, profile_program
+from ..sim.analysis.measure.programs import Program, lesson, shipped
+from ..sim.analysis.measure.replay import Recording
+from ..sim.analysis.measure.runs import Lab
 from .errors import UsageError, naming, say
 from .options import add_goal, add_limits, check_outputs, output_folder
 from .progress import ProgressLine
@@ -34,7 +34,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     # Not at the top, so that --help works without matplotlib.
-    from ..sim.report.page import FIGURES, PAGE, write_report
+    from ..sim.analysis.report.page import FIGURES, PAGE, write_report
 
     program = _program(arguments)
     folder = _folder(arguments, (PAGE, FIGURES))

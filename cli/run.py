@@ -8,13 +8,13 @@ from contextlib import ExitStack
 from functools import partial
 
 from ..boards.catalogue import SIMULATED_BOARD
-from ..firmware.image import Image
-from ..firmware.syntax.writer import name_bytes
-from ..sim.execution import execute
-from ..sim.host.services import Host
-from ..sim.machine import Machine, Options
-from ..sim.outcome import Outcome, Result
-from ..sim.trace import TraceWriter
+from ..firmware.compiler.syntax.writer import name_bytes
+from ..firmware.isa.image import Image
+from ..host.execution import execute
+from ..host.machine import Machine, Options
+from ..host.outcome import Outcome, Result
+from ..host.services.requests import Host
+from ..sim.check.trace import TraceWriter
 from .errors import UsageError, naming, say
 from .options import add_files, add_machine_options, check_outputs, load_image, machine_options
 from .progress import ProgramStream, ProgressLine
@@ -91,7 +91,7 @@ def run_on(prepare: Callable[[ExitStack], Machine], image: Image, options: Optio
 
 def _run_on_board(arguments: Namespace, image: Image) -> tuple[Result, float]:
     """Gives the board's clock too, in MHz."""
-    from ..sim.board.machine import Board
+    from ..host.serial.machine import Board
 
     with Board(arguments.port) as board:
         options = machine_options(arguments, board.identity.heap_words)
@@ -104,13 +104,13 @@ def _machine(arguments: Namespace, image: Image, stack: ExitStack) -> Machine:
         file = stack.enter_context(open(arguments.trace, "wb"))
         on_retire = stack.enter_context(TraceWriter(file, image, arguments.on)).write
     if arguments.on == "rtl":
-        from ..sim.simulator.machine import Simulator
+        from ..sim.compiled.machine import Simulator
 
         return Simulator(on_retire=on_retire, vcd=arguments.vcd)
     from ..sim.model.machine import Model
 
     if arguments.audit:
-        from ..sim.model.audit import Audit
+        from ..sim.check.audit.audit import Audit
 
         return Model(on_retire, on_boundary=Audit(image))
     return Model(on_retire)

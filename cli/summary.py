@@ -1,6 +1,6 @@
 """The line that ends a run on a terminal."""
 
-from ..sim.explain.report import counted
+from ..host.explain.report import counted
 
 
 def summary(statistics: dict, clock_mhz: float) -> str:

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
 from ..boards.board import Size
-from ..sim.machine import MIN_HEAP_WORDS
+from ..host.machine import MIN_HEAP_WORDS
 from .errors import naming
 from .options import check_outputs, whole_number
 from .progress import ProgressLine
@@ -55,8 +55,8 @@ def core_verilog(size: Size) -> str:
     from amaranth.back import rtlil  # Amaranth is slow to import
 
     from ..boards.standalone import Standalone
-    from ..sim.simulator.netlist import run_yosys
-    from ..sim.testbench.runner import with_zeroing_loops
+    from ..sim.cocotb.runner import with_zeroing_loops
+    from ..sim.compiled.netlist import run_yosys
 
     core = Standalone(size)
     design = rtlil.convert(core, name=MODULE, emit_src=False)

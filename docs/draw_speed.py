@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from kl1.boards.catalogue import SIMULATED_BOARD as BOARD
-from kl1.sim.measure.programs import shipped
-from kl1.sim.measure.runs import Lab
-from kl1.sim.measure.speed import measure_speed
-from kl1.sim.report.plots import speeds
+from kl1.sim.analysis.measure.programs import shipped
+from kl1.sim.analysis.measure.runs import Lab
+from kl1.sim.analysis.measure.speed import measure_speed
+from kl1.sim.analysis.report.plots import speeds
 
 if __name__ == "__main__":
     figures = measure_speed(Lab(), shipped("bench").values(), BOARD.name, BOARD.clock_mhz)

@@ -1,9 +1,9 @@
-"""Writes the table in instructions.md from the one in firmware/instructions.py. Run `make docs`."""
+"""Writes the table in instructions.md from firmware/isa/instructions.py. Run `make docs`."""
 
 import re
 from pathlib import Path
 
-from kl1.firmware.instructions import MOVE_SOURCE, Op, Trait
+from kl1.firmware.isa.instructions import MOVE_SOURCE, Op, Trait
 
 PAGE = Path(__file__).with_name("instructions.md")
 _GENERATED = re.compile(r"(?<=<!-- made by `make docs` -->\n).*?(?=<!-- end -->)", re.DOTALL)

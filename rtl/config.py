@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ..firmware.encoding import WIDEST, Encoding
-from ..firmware.sharing import SHARE_ROWS
-from ..firmware.word import ADDRESS_BITS, WORD_BITS
+from ..firmware.isa.encoding import WIDEST, Encoding
+from ..firmware.isa.sharing import SHARE_ROWS
+from ..firmware.isa.word import ADDRESS_BITS, WORD_BITS
 from .collector.ports import collector_rams
-from .ports import Ram
+from .memory.ports import Ram
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 from amaranth import Value
 from amaranth.lib import data
 
-from ..firmware.control import ACTION_BITS, DATA_BITS, Setting
+from ..firmware.isa.commands import ACTION_BITS, DATA_BITS, Setting
+from ..firmware.isa.observation import Cause, CellChange
+from ..firmware.isa.word import ADDRESS_BITS, Cell
 from ..firmware.microcode.fields import MICRO_ADDRESS_BITS, WIDTHS
-from ..firmware.observation import Cause, CellChange
-from ..firmware.word import ADDRESS_BITS, Cell
 from .config import Config
-from .ports import Pair, Word
+from .word import Pair, Word
 
 STEP = data.StructLayout(WIDTHS)
 COMMAND = data.StructLayout({"action": ACTION_BITS, "address": ADDRESS_BITS, "data": DATA_BITS})

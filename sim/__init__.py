@@ -1,1 +1,1 @@
-"""Everything that runs a program or checks a run."""
+"""The simulators, the references that they are held to, and the checks and reports."""

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..firmware.observation import CellChange
-from ..firmware.registers import SCRATCH
-from ..firmware.word import Cell
+from ..firmware.isa.observation import CellChange
+from ..firmware.isa.registers import SCRATCH
+from ..firmware.isa.word import Cell
 
 
 class Block(NamedTuple):

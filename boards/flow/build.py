@@ -7,7 +7,7 @@ from pkgutil import resolve_name
 
 from amaranth.vendor import GowinPlatform, LatticePlatform
 
-from ...firmware.link import BAUD
+from ...firmware.isa.serial_protocol import BAUD
 from ..board import Board, BuildError
 from .ecp5 import Ecp5
 from .family import Family

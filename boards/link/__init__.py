@@ -1,1 +1,1 @@
-"""The board's end of the serial link, whose format is in firmware/link.py."""
+"""The board's end of the serial link, whose format is in firmware/isa/serial_protocol.py."""

@@ -5,8 +5,8 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.control import DATA_BITS
-from ...firmware.link import CHECK_BYTES, DIGIT_BITS, ESCAPE, FLAG, FLIP
+from ...firmware.isa.commands import DATA_BITS
+from ...firmware.isa.serial_protocol import CHECK_BYTES, DIGIT_BITS, ESCAPE, FLAG, FLIP
 from ..memories import BlockRam
 
 # A frame is its numbers, and then an item with `end` set.

@@ -4,9 +4,9 @@ from amaranth import Module, Signal
 from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.link import INBOX_WORDS, POSITION_BITS
-from ...firmware.word import WORD_BITS
-from ...rtl.ports import Word
+from ...firmware.isa.serial_protocol import INBOX_WORDS, POSITION_BITS
+from ...firmware.isa.word import WORD_BITS
+from ...rtl.word import Word
 from ..memories import BlockRam
 
 OUTBOX_BITS = 9

@@ -7,11 +7,20 @@ from amaranth import Array, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.control import CODE_CHUNKS, DATA_BITS, Action
-from ...firmware.link import CARRY_WORDS, READS, TAG_BITS, WRITES, Identity, Phase, Report, Verb
-from ...firmware.word import VALUE_BITS, WORD_BITS
+from ...firmware.isa.commands import CODE_CHUNKS, DATA_BITS, Action
+from ...firmware.isa.serial_protocol import (
+    CARRY_WORDS,
+    READS,
+    TAG_BITS,
+    WRITES,
+    Identity,
+    Phase,
+    Report,
+    Verb,
+)
+from ...firmware.isa.word import VALUE_BITS, WORD_BITS
 from ...rtl.layouts import COMMAND, among
-from ...rtl.ports import Word
+from ...rtl.word import Word
 from .frames import ITEM
 from .mailboxes import OUTBOX_BITS, Inbox, Outbox
 

@@ -1,1 +1,1 @@
-"""From normalised clauses to an image."""
+"""The KL1 compiler: syntax reads text, frontend checks and links it, backend makes code."""

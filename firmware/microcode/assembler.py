@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..instructions import Op, Trait
+from ..isa.instructions import Op, Trait
 from .fields import MICRO_ADDRESS_BITS, WIDTHS, Condition, Field
 
 # A value that is a string is the name of a label.

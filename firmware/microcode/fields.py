@@ -7,7 +7,7 @@ takes or frees a cell. Zero in every field is a step that does nothing.
 
 from enum import IntEnum, auto
 
-from ..word import TAG_BITS, Cell
+from ..isa.word import TAG_BITS, Cell
 
 MICRO_ADDRESS_BITS = 9
 LITERAL_BITS = 15

@@ -9,8 +9,8 @@ from enum import IntEnum
 from amaranth import Mux, Value
 from amaranth.lib import data
 
-from ...firmware.word import ADDRESS_BITS, ARITY_BITS, TAG_BITS, VALUE_BITS, Tag
-from ..ports import Word
+from ...firmware.isa.word import ADDRESS_BITS, ARITY_BITS, TAG_BITS, VALUE_BITS, Tag
+from ..word import Word
 
 REVERSED = 15  # the one tag that the machine does not use
 OPEN_VECTOR = Tag.FREE  # on the length of a vector or string while it is walked

@@ -3,9 +3,10 @@
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.sharing import CHECK_BITS, check_share_rows
-from ...firmware.word import ADDRESS_BITS
-from ..ports import Pair, Ram, Word
+from ...firmware.isa.sharing import CHECK_BITS, check_share_rows
+from ...firmware.isa.word import ADDRESS_BITS
+from ..memory.ports import Ram
+from ..word import Pair, Word
 
 COLUMN_BITS = 5
 ROW_WORDS = 1 << COLUMN_BITS

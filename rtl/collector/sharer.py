@@ -4,9 +4,9 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.sharing import HASH_BITS, INDEX_BITS, PROBES, stir
-from ...firmware.word import ADDRESS_BITS, Tag
-from ..ports import Word, word
+from ...firmware.isa.sharing import HASH_BITS, INDEX_BITS, PROBES, stir
+from ...firmware.isa.word import ADDRESS_BITS, Tag
+from ..word import Word, word
 from .ports import NEXT, THIS, HeapAccess, Lookup, ShareRow, shares_ram
 from .wires import wire
 

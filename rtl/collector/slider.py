@@ -8,8 +8,8 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.word import ADDRESS_BITS, Tag
-from ..ports import Word, word
+from ...firmware.isa.word import ADDRESS_BITS, Tag
+from ..word import Word, word
 from .ports import COLUMN_BITS, MARKS, OFFSETS, ROW_WORDS, THIS, Extent, HeapAccess, MarkRow
 from .wires import columns_below, mark_at, wire
 

@@ -4,9 +4,10 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.schemes import Reclaim, Share
-from ...firmware.word import VALUE_BITS, Cell
-from ..ports import HeapPort, Pair
+from ...firmware.isa.schemes import Reclaim, Share
+from ...firmware.isa.word import VALUE_BITS, Cell
+from ..memory.ports import HeapPort
+from ..word import Pair
 from .ports import collector_rams
 from .sharer import Sharer
 from .slider import Slider

@@ -8,8 +8,8 @@ from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.word import Cell, Tag
-from ..ports import word
+from ...firmware.isa.word import Cell, Tag
+from ..word import word
 from .painter import Painter
 from .path import Place, Reversed, length_after
 from .ports import COLUMN_BITS, MARKS, Extent, HeapAccess, Lookup

@@ -3,8 +3,8 @@
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
-from ...firmware.word import ADDRESS_BITS, MUTABLE_ATOM, NAME_BITS, Cell, Tag
-from ..ports import Word, word
+from ...firmware.isa.word import ADDRESS_BITS, MUTABLE_ATOM, NAME_BITS, Cell, Tag
+from ..word import Word, word
 from .path import REVERSED, Context, Reversed, is_header, is_sequence
 from .ports import NEXT
 from .wires import wire

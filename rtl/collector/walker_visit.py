@@ -2,8 +2,8 @@
 
 from amaranth import Cat, Mux, Value
 
-from ...firmware.word import NOTE_WORDS, Cell, Tag
-from ..ports import Word, word
+from ...firmware.isa.word import NOTE_WORDS, Cell, Tag
+from ..word import Word, word
 from .painter import Painter
 from .path import OPEN_VECTOR, REVERSED, SEEN_ONCE, Place, is_sequence, length_after
 from .ports import NEXT, THIS

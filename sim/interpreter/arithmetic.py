@@ -4,8 +4,8 @@ import operator
 from collections.abc import Callable
 from functools import lru_cache
 
-from ...firmware.syntax.terms import Struct, Term, Var
-from ...firmware.word import MAX_INT, MIN_INT, VALUE_BITS
+from ...firmware.compiler.syntax.terms import Struct, Term, Var
+from ...firmware.isa.word import MAX_INT, MIN_INT, VALUE_BITS
 from .values import Bindings, Variable, known
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from zlib import crc32
 
-from ...firmware.frontend.program import GUARD_TESTS, Compare, Evaluate, Match, Test
-from ...firmware.syntax.terms import Atom, Term, Var
-from ...firmware.word import MAX_INT
+from ...firmware.compiler.frontend.program import GUARD_TESTS, Compare, Evaluate, Match, Test
+from ...firmware.compiler.syntax.terms import Atom, Term, Var
+from ...firmware.isa.word import MAX_INT
 from .arithmetic import RELATIONS, Undefined, evaluate
 from .values import (
     Bindings,

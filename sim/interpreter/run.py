@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal
 
-from ...firmware.frontend.program import (
+from ...firmware.compiler.frontend.program import (
     MAIN_PRIORITY,
     PRIMITIVES,
     Builtin,
@@ -16,10 +16,10 @@ from ...firmware.frontend.program import (
     Separator,
     Unify,
 )
-from ...firmware.syntax.terms import Atom, Place, Term, Var, Vector
-from ...firmware.syntax.writer import show_term
-from ...firmware.word import ADDRESS_BITS
-from ..host.services import Host
+from ...firmware.compiler.syntax.terms import Atom, Place, Term, Var, Vector
+from ...firmware.compiler.syntax.writer import show_term
+from ...firmware.isa.word import ADDRESS_BITS
+from ...host.services.requests import Host
 from .arithmetic import OutOfRange, Undefined, evaluate
 from .guards import match, passes
 from .scheduler import Delayed, Goal, Scheduler, Task

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ...firmware.frontend.program import Call, Evaluate, Predicate
-from ...firmware.syntax.terms import Place
+from ...firmware.compiler.frontend.program import Call, Evaluate, Predicate
+from ...firmware.compiler.syntax.terms import Place
 from .values import Bindings, Value, Variable, pairs, top
 
 

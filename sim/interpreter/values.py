@@ -8,7 +8,7 @@ from enum import IntEnum
 from itertools import count
 from typing import TYPE_CHECKING
 
-from ...firmware.syntax.terms import Atom, Cons, Struct, Term, Var, Vector
+from ...firmware.compiler.syntax.terms import Atom, Cons, Struct, Term, Var, Vector
 
 if TYPE_CHECKING:
     from .scheduler import Suspension

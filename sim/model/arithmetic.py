@@ -3,9 +3,9 @@
 import operator
 from collections.abc import Callable
 
-from ...firmware.control import Stop
-from ...firmware.instructions import Instruction, Op
-from ...firmware.word import MAX_INT, MIN_INT, VALUE_BITS, VALUE_MASK, Tag, integer_of, tag_of
+from ...firmware.isa.commands import Stop
+from ...firmware.isa.instructions import Instruction, Op
+from ...firmware.isa.word import MAX_INT, MIN_INT, VALUE_BITS, VALUE_MASK, Tag, integer_of, tag_of
 from .state import Halt, State, Unusable, means
 
 

@@ -1,7 +1,7 @@
 """The meanings of the instructions that make and change cells."""
 
-from ...firmware.instructions import Instruction, Op
-from ...firmware.word import (
+from ...firmware.isa.instructions import Instruction, Op
+from ...firmware.isa.word import (
     UNBOUND,
     VALUE_MASK,
     Cell,

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import MutableSequence
 from dataclasses import dataclass, field
 
-from ...firmware.schemes import Reclaim, Share
-from ...firmware.sharing import SHARE_ROWS, check_share_rows
-from ...firmware.word import (
+from ...firmware.isa.schemes import Reclaim, Share
+from ...firmware.isa.sharing import SHARE_ROWS, check_share_rows
+from ...firmware.isa.word import (
     MRB,
     NOTE_WORDS,
     POINTER,

@@ -3,7 +3,7 @@
 from collections.abc import MutableSequence
 from dataclasses import dataclass
 
-from ...firmware.word import MRB, POINTER, Cell, Tag, arity_of, tag_of, value_of
+from ...firmware.isa.word import MRB, POINTER, Cell, Tag, arity_of, tag_of, value_of
 
 TERM_TAGS = (Tag.LIST, Tag.STRUCT, Tag.VECTOR, Tag.STRING)
 

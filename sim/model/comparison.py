@@ -1,7 +1,7 @@
 """The meanings of the guard instructions that look at whole terms. They free nothing inside."""
 
-from ...firmware.instructions import Instruction, Op
-from ...firmware.word import (
+from ...firmware.isa.instructions import Instruction, Op
+from ...firmware.isa.word import (
     MAX_INT,
     POINTER,
     VALUE_MASK,

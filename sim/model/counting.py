@@ -1,8 +1,8 @@
 """The meanings of the instructions of lazy reference counting."""
 
-from ...firmware.instructions import Instruction, Op
-from ...firmware.registers import Register
-from ...firmware.word import MRB, UNBOUND, VALUE_MASK, Cell, Tag, make, tag_of
+from ...firmware.isa.instructions import Instruction, Op
+from ...firmware.isa.registers import Register
+from ...firmware.isa.word import MRB, UNBOUND, VALUE_MASK, Cell, Tag, make, tag_of
 from .guards import passes_if
 from .state import NO_VALUE, State, is_white_pointer, means
 

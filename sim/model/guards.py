@@ -1,7 +1,7 @@
 """The meanings of the instructions that test and take apart."""
 
-from ...firmware.instructions import Instruction, Op
-from ...firmware.word import (
+from ...firmware.isa.instructions import Instruction, Op
+from ...firmware.isa.word import (
     CONS_ATOM,
     MRB,
     POINTER,

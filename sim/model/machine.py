@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ...firmware.control import Status, Stop
-from ...firmware.image import Image
-from ...firmware.instructions import Flow, Instruction
-from ...firmware.registers import Register, Vector
-from ...firmware.word import name_of
-from ..host.services import Host
-from ..machine import Machine, Options, Progress, settings
+from ...firmware.isa.commands import Status, Stop
+from ...firmware.isa.image import Image
+from ...firmware.isa.instructions import Flow, Instruction
+from ...firmware.isa.registers import Register, Vector
+from ...firmware.isa.word import name_of
+from ...host.machine import Machine, Options, Progress, settings
+from ...host.services.requests import Host
 from ..retired import Retired
 from . import (  # noqa: F401 (importing these fills MEANINGS)
     arithmetic,

@@ -3,8 +3,8 @@
 from array import array
 from typing import Protocol
 
-from ...firmware.control import LARGEST_LISTED
-from ...firmware.word import Cell, Tag, make
+from ...firmware.isa.commands import LARGEST_LISTED
+from ...firmware.isa.word import Cell, Tag, make
 from ..retired import Block, Retired
 from .collector import Collection
 

@@ -1,8 +1,8 @@
 """The meanings of the instructions that mark, free and make room."""
 
-from ...firmware.control import Status, Stop
-from ...firmware.instructions import Instruction, Op
-from ...firmware.word import MRB, VALUE_MASK, Cell, Tag, integer_of, make, marked, tag_of
+from ...firmware.isa.commands import Status, Stop
+from ...firmware.isa.instructions import Instruction, Op
+from ...firmware.isa.word import MRB, VALUE_MASK, Cell, Tag, integer_of, make, marked, tag_of
 from .building import size_of
 from .collector import collect
 from .counting import is_counted, is_disposable, share_slot

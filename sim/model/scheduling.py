@@ -1,9 +1,9 @@
 """The meanings of the instructions that stack, suspend and resume goals, and of the host's."""
 
-from ...firmware.control import Status, Stop
-from ...firmware.instructions import Instruction, Op
-from ...firmware.registers import Register, Vector, code_word
-from ...firmware.word import (
+from ...firmware.isa.commands import Status, Stop
+from ...firmware.isa.instructions import Instruction, Op
+from ...firmware.isa.registers import Register, Vector, code_word
+from ...firmware.isa.word import (
     NOTE_WORDS,
     TICKET_WORDS,
     UNBOUND,

@@ -8,8 +8,8 @@ when their top cells hold the same words. The order matters only because the tab
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...firmware.sharing import INDEX_BITS, PROBES, stir
-from ...firmware.word import MRB, MUTABLE_ATOM, Tag, make, name_of, tag_of, value_of
+from ...firmware.isa.sharing import INDEX_BITS, PROBES, stir
+from ...firmware.isa.word import MRB, MUTABLE_ATOM, Tag, make, name_of, tag_of, value_of
 from .collector_cells import TERM_TAGS, Cells
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from ...firmware.control import Setting, Status, Stop
-from ...firmware.instructions import Instruction, Op
-from ...firmware.registers import MAX_REGISTERS, SCRATCH, Register
-from ...firmware.schemes import Reclaim, Share
-from ...firmware.word import MRB, POINTER, VALUE_MASK, Cell, Tag, marked, tag_of
-from ..host.services import Host
+from ...firmware.isa.commands import Setting, Status, Stop
+from ...firmware.isa.instructions import Instruction, Op
+from ...firmware.isa.registers import MAX_REGISTERS, SCRATCH, Register
+from ...firmware.isa.schemes import Reclaim, Share
+from ...firmware.isa.word import MRB, POINTER, VALUE_MASK, Cell, Tag, marked, tag_of
+from ...host.services.requests import Host
 from .memory import Memory
 
 NO_VALUE = (Tag.UNBOUND, Tag.HOOK)

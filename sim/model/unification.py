@@ -1,9 +1,9 @@
 """The meaning of body unification. Two compound terms are left to a goal of the library."""
 
-from ...firmware.control import Stop
-from ...firmware.instructions import Instruction, Op
-from ...firmware.registers import SCRATCH, UNIFY_WORDS, Register, Vector, code_word
-from ...firmware.word import MRB, POINTER, VALUE_MASK, Cell, Tag, header, make, tag_of
+from ...firmware.isa.commands import Stop
+from ...firmware.isa.instructions import Instruction, Op
+from ...firmware.isa.registers import SCRATCH, UNIFY_WORDS, Register, Vector, code_word
+from ...firmware.isa.word import MRB, POINTER, VALUE_MASK, Cell, Tag, header, make, tag_of
 from .counting import is_counted, is_unbound, settle
 from .reclaiming import drop
 from .state import Halt, State, means, same

@@ -14,10 +14,10 @@ from pathlib import Path
 import kl1
 import pytest
 import serial
-from boards.wires import WORKOUT
-from end_to_end.running import PROGRAMS, beside, programs_in
 from kl1.boards.catalogue import BOARDS
-from kl1.sim.board.machine import Board
+from kl1.host.serial.machine import Board
+from support.running import PROGRAMS, beside, programs_in
+from support.wires import WORKOUT
 
 KL1 = [sys.executable, "-c", "import sys, kl1.cli.main as cli; sys.exit(cli.main())"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}

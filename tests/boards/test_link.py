@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import kl1
 import pytest
-from boards.wires import WORKOUT, WORKOUT_OPTIONS, Wires, connect, noise, power_up
-from end_to_end import large
-from end_to_end.running import PROGRAMS, SCHEMES, image_of, programs_in, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kl1.boards.catalogue import BOARDS, SIMULATED_BOARD
-from kl1.firmware.control import Action, Command, Status, Stop
-from kl1.firmware.link import FLAG, Verb, frame, number_word, unframe, word_number
-from kl1.firmware.schemes import Share
-from kl1.firmware.word import WORD_BITS
-from kl1.sim.board.suitability import check_fit, identity_of
-from kl1.sim.machine import Options
+from kl1.firmware.isa.commands import Action, Command, Status, Stop
+from kl1.firmware.isa.schemes import Share
+from kl1.firmware.isa.serial_protocol import FLAG, Verb, frame, number_word, unframe, word_number
+from kl1.firmware.isa.word import WORD_BITS
+from kl1.host.machine import Options
+from kl1.host.serial.suitability import check_fit, identity_of
+from support import large
+from support.running import PROGRAMS, SCHEMES, image_of, programs_in, run
+from support.wires import WORKOUT, WORKOUT_OPTIONS, Wires, connect, noise, power_up
 
 ENDLESS = PROGRAMS / "faults/endless.kl1"
 READING = PROGRAMS / "dialect/reading.kl1"

@@ -6,13 +6,13 @@ from importlib import resources
 from pathlib import Path
 
 import pytest
-from boards.ecp5_cells import hard_cells
-from boards.wires import WORKOUT, WORKOUT_OPTIONS, connect
-from end_to_end.running import run
 from kl1.boards.catalogue import SIMULATED_BOARD
 from kl1.boards.flow.build import YOSYS, family_of, synthesize
 from kl1.boards.flow.tools import run_tool
-from kl1.sim.testbench.simulators import find_simulator
+from kl1.sim.cocotb.simulators import find_simulator
+from support.ecp5_cells import hard_cells
+from support.running import run
+from support.wires import WORKOUT, WORKOUT_OPTIONS, connect
 
 HERE = Path(__file__).parent
 # The slowest clock that the UART allows, as most cycles are spent loading.

@@ -3,18 +3,18 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from boards.wires import WORKOUT
-from end_to_end.running import image_of
 from kl1.boards.board import Size
 from kl1.boards.flow.build import YOSYS
 from kl1.boards.flow.tools import run_tool
 from kl1.cli.main import main
-from kl1.firmware.control import STATUS_WORDS, Action, Command, Status
-from kl1.firmware.schemes import Share
-from kl1.sim.machine import Options, load_commands
-from kl1.sim.simulator.machine import Simulator
-from kl1.sim.testbench.ports import command_bits
-from kl1.sim.testbench.simulators import find_simulator
+from kl1.firmware.isa.commands import STATUS_WORDS, Action, Command, Status
+from kl1.firmware.isa.schemes import Share
+from kl1.host.machine import Options, load_commands
+from kl1.sim.cocotb.ports import command_bits
+from kl1.sim.cocotb.simulators import find_simulator
+from kl1.sim.compiled.machine import Simulator
+from support.running import image_of
+from support.wires import WORKOUT
 
 SIZE = Size(heap_words=1024, code_words=512)
 

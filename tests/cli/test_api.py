@@ -3,9 +3,8 @@ import runpy
 
 import kl1
 import pytest
-from end_to_end.running import ROOT
-
-from cli.command import written
+from support.command import written
+from support.running import ROOT
 
 MANUAL = (ROOT / "docs/api.md").read_text()
 

@@ -3,13 +3,12 @@ import struct
 import zlib
 
 import pytest
-from end_to_end.running import each_program, image_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from kl1.firmware import image_file
-from kl1.firmware.image_file import MAGIC, ImageError, image_bytes, parse_image
-
-from cli.command import STORED, kl1, refused, written
+from kl1.firmware.isa import image_file
+from kl1.firmware.isa.image_file import MAGIC, ImageError, image_bytes, parse_image
+from support.command import STORED, kl1, refused, written
+from support.running import each_program, image_of
 
 HEADER_BYTES = 18
 seeded = settings(derandomize=True, deadline=None, max_examples=50, database=None)
@@ -38,7 +37,7 @@ def test_an_image_reads_back_equal(path):
 
 
 def test_an_image_runs_without_compiling(image, monkeypatch):
-    monkeypatch.delattr("kl1.firmware.loader.compile_sources")
+    monkeypatch.delattr("kl1.firmware.compiler.loader.compile_sources")
     assert kl1("run", image) == (0, "[1,2]\n", "")
     assert [path.name for path in image.parent.iterdir()] == ["p.img"]
 

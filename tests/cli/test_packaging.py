@@ -6,9 +6,8 @@ import tomllib
 import zipfile
 
 import pytest
-from end_to_end.running import ROOT
-
-from cli.command import written
+from support.command import written
+from support.running import ROOT
 
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
 

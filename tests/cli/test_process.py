@@ -9,9 +9,8 @@ from contextlib import suppress
 from subprocess import DEVNULL, PIPE
 
 import pytest
-from end_to_end.running import each_machine
-
-from cli.command import kl1, spawn, written
+from support.command import kl1, spawn, written
+from support.running import each_machine
 
 PATIENCE = 300  # seconds; only a hang takes this long
 SPIN = "spin :- spin."

@@ -2,11 +2,10 @@ import json
 import sys
 
 import pytest
-from end_to_end.running import each_machine
 from kl1.cli import main as command
 from kl1.cli.summary import summary
-
-from cli.command import STORED, kl1, refused, written
+from support.command import STORED, kl1, refused, written
+from support.running import each_machine
 
 
 @each_machine
@@ -156,7 +155,7 @@ def test_no_error_ends_in_a_traceback(tmp_path, monkeypatch, error, status, phra
 
 
 def test_too_many_atoms(tmp_path, monkeypatch):
-    monkeypatch.setattr("kl1.sim.host.services.MAX_ATOMS", 3)
+    monkeypatch.setattr("kl1.host.services.requests.MAX_ATOMS", 3)
     source = written(tmp_path, 'main :- atom_table:make_atom("new", _).')
     refused(kl1("run", source, "--on", "model"), "more than 3 atoms")
 

@@ -1,8 +1,7 @@
 import json
 
 import pytest
-
-from cli.command import STORED, kl1, refused, written
+from support.command import STORED, kl1, refused, written
 
 
 @pytest.fixture(scope="module")

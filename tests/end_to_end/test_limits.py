@@ -1,7 +1,7 @@
 import kl1
 import pytest
-from end_to_end import large
-from end_to_end.running import MACHINES, image_of, run
+from support import large
+from support.running import MACHINES, image_of, run
 
 
 def sized(*cases):

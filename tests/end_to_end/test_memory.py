@@ -1,5 +1,6 @@
 import pytest
-from end_to_end.running import (
+from support.running import (
+    HEAPS,
     PROGRAMS,
     each_machine,
     each_machine_at_length,
@@ -10,7 +11,6 @@ from end_to_end.running import (
     succeeds,
 )
 
-HEAPS = {"deep": 500_000, "nearly_full": 20_000, "sleepers": 8192, "whitened": 8192}
 each_policy = pytest.mark.parametrize("share", ["after-gc", "between-gc"])
 
 # Keeps 1,000 list cells, 2,000 words, while it makes garbage that is shared.

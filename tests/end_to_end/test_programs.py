@@ -2,7 +2,10 @@ import re
 
 import kl1
 import pytest
-from end_to_end.running import (
+from kl1.sim.check.audit.audit import Audit
+from kl1.sim.model.machine import Model
+from support.library_cases import CASES, STATUS
+from support.running import (
     BENCH,
     PROGRAMS,
     each_machine,
@@ -14,9 +17,6 @@ from end_to_end.running import (
     run,
     succeeds,
 )
-from kl1.sim.model.audit import Audit
-from kl1.sim.model.machine import Model
-from library.cases import CASES, STATUS
 
 
 @each_machine

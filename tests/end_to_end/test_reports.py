@@ -1,7 +1,7 @@
 """What a user is told about a run that did not succeed, and about a goal that did."""
 
 import pytest
-from end_to_end.running import MACHINES, SCHEMES, each_machine, run
+from support.running import MACHINES, SCHEMES, each_machine, run
 
 LATER = "\nlater(X, V) :- give(X, V)@lower_priority.\ngive(X, V) :- X = V.\n"
 COUNT = "\ncount(0, L) :- L = [].\ncount(N, L) :- N > 0, M := N - 1 | L = [N|T], count(M, T).\n"

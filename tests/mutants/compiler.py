@@ -4,15 +4,15 @@ import signal
 from contextlib import contextmanager
 from functools import partial
 
-from compiler.test_references import CLAUSES, test_what_a_clause_marks_and_frees
-from fuzz.test_coverage import CORNERS
-from kl1.firmware.compiler import references
-from kl1.firmware.schemes import Reclaim
-from kl1.firmware.syntax.source import read_source
-from kl1.sim.fuzz.campaign import Failure, try_program
-from kl1.sim.fuzz.trial import Fault, Trial, check
+from kl1.firmware.compiler.backend import references
+from kl1.firmware.compiler.syntax.source import read_source
+from kl1.firmware.isa.schemes import Reclaim
+from kl1.sim.check.fuzz.campaign import Failure, try_program
+from kl1.sim.check.fuzz.trial import Fault, Trial, check
 from mutants.edits import edits
 from mutants.mutant import Mutant
+from support.compiling import CLAUSES, dealings
+from support.corners import CORNERS
 
 _RANDOM_PROGRAMS = 10  # under each scheme
 _SCHEMES = (Reclaim.MRB, Reclaim.LRC)
@@ -38,7 +38,7 @@ def _time_out(*_):
 def _faults():
     for clause in CLAUSES:
         try:
-            test_what_a_clause_marks_and_frees(clause)
+            assert dealings(clause) == set(CLAUSES[clause].split())
         except Exception as problem:
             yield f"the test of `{clause}`: {type(problem).__name__}"
     for reclaim in _SCHEMES:

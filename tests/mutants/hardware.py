@@ -8,13 +8,13 @@ from pathlib import Path
 from unittest.mock import patch
 
 from amaranth.back import rtlil
-from formal.prover import prove
-from formal.test_proofs import HARNESSES, INDUCTION_DEPTH
-from kl1.rtl import divider
-from kl1.sim.testbench import runner
+from kl1.rtl.units import divider
+from kl1.sim.cocotb import runner
 from mutants.edits import edits
 from mutants.mutant import Mutant, Unbuildable
-from units.benches import UNITS, check
+from support.formal.harnesses import HARNESSES, INDUCTION_DEPTH
+from support.formal.prover import prove
+from support.unit_benches import UNITS, check
 
 
 @contextmanager

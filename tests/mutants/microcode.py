@@ -10,23 +10,21 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
-from end_to_end.running import beside, image_of, programs_in
-from fuzz.test_coverage import CORNERS, OVERDRAWN, STOPPING, STOPS
-from fuzz.test_cycles import CYCLES, cycles_of
+from kl1.firmware.isa.registers import SCRATCH
 from kl1.firmware.microcode.fields import Condition, Field
-from kl1.firmware.microcode.program import microprogram
-from kl1.firmware.registers import SCRATCH
-from kl1.sim.execution import execute
-from kl1.sim.fuzz.generator import generate
-from kl1.sim.fuzz.program import GOAL
-from kl1.sim.host.services import Host
-from kl1.sim.lockstep import Difference
-from kl1.sim.machine import Options
-from kl1.sim.simulator.machine import Simulator
-from kl1.sim.testbench.rigged_core import RiggedCore
-from lockstep.planting import Planter, changed
-from lockstep.test_programs import ENDLESS_STEPS
+from kl1.firmware.microcode.kl1.program import microprogram
+from kl1.host.execution import execute
+from kl1.host.machine import Options
+from kl1.host.services.requests import Host
+from kl1.sim.check.fuzz.generator import generate
+from kl1.sim.check.fuzz.program import GOAL
+from kl1.sim.check.lockstep import Difference
+from kl1.sim.cocotb.rigged_core import RiggedCore
+from kl1.sim.compiled.machine import Simulator
 from mutants.mutant import Mutant
+from support.corners import CORNERS, CYCLES, ENDLESS_STEPS, OVERDRAWN, STOPPING, STOPS, cycles_of
+from support.planting import Planter, changed
+from support.running import beside, image_of, programs_in
 
 _SCHEMES = ("mrb", "lrc")
 _RANDOM_PROGRAMS = 15

@@ -1,8 +1,8 @@
 """The parts of `make mutants` that need no simulator."""
 
-from kl1.firmware.compiler import references
-from kl1.firmware.syntax.source import Source
-from kl1.sim.fuzz.trial import Fault, Trial, check
+from kl1.firmware.compiler.backend import references
+from kl1.firmware.compiler.syntax.source import Source
+from kl1.sim.check.fuzz.trial import Fault, Trial, check
 from mutants import campaign
 from mutants.edits import edits
 from mutants.mutant import Mutant, Unbuildable

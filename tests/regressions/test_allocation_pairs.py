@@ -2,9 +2,9 @@
 list. The pipeline went on regardless, so the frontier stayed and the next cell overlapped it."""
 
 import pytest
-from kl1.firmware.control import LARGEST_LISTED
-from kl1.firmware.syntax.source import Source
-from kl1.sim.fuzz.trial import Trial, check
+from kl1.firmware.compiler.syntax.source import Source
+from kl1.firmware.isa.commands import LARGEST_LISTED
+from kl1.sim.check.fuzz.trial import Trial, check
 
 PROGRAM = """
 main(Out) :- same(A, 1), same(B, [A]), same(C, f(B, A)), make(A, B, C, Out).

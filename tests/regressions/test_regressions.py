@@ -4,14 +4,14 @@ from io import BytesIO
 from pathlib import Path
 
 import pytest
-from kl1.firmware.compiler.build import compile_sources
-from kl1.firmware.control import Stop
-from kl1.firmware.schemes import Reclaim
-from kl1.firmware.syntax.source import read_source
-from kl1.sim.fuzz.program import GOAL
-from kl1.sim.fuzz.trial import Trial, check
-from kl1.sim.host.services import Host
-from kl1.sim.machine import Options
+from kl1.firmware.compiler.backend.build import compile_sources
+from kl1.firmware.compiler.syntax.source import read_source
+from kl1.firmware.isa.commands import Stop
+from kl1.firmware.isa.schemes import Reclaim
+from kl1.host.machine import Options
+from kl1.host.services.requests import Host
+from kl1.sim.check.fuzz.program import GOAL
+from kl1.sim.check.fuzz.trial import Trial, check
 from kl1.sim.model.machine import Model
 
 HERE = Path(__file__).parent

@@ -1,6 +1,6 @@
-from end_to_end.running import ROOT, each_machine, run
+from support.running import ROOT, each_machine, run
 
-PROGRAM = ROOT / "tests/fuzz/corners/stale_notes.kl1"
+PROGRAM = ROOT / "tests/programs/corners/stale_notes.kl1"
 
 
 @each_machine

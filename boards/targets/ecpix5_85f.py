@@ -1,0 +1,12 @@
+"""LambdaConcept's ECPIX-5 with an LFE5UM5G-85F, a faster grade than the ULX3S has."""
+
+from ..board import Board, Size
+
+BOARD = Board(
+    name="ecpix5-85f",
+    platform="amaranth_boards.ecpix5:ECPIX585Platform",
+    clock_mhz=66,
+    seed=1,
+    size=Size(heap_words=65_536, code_words=4_096),
+    loader_options=("--board", "ecpix5"),
+)

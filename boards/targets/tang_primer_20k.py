@@ -1,0 +1,12 @@
+"""Sipeed's Tang Primer 20K in its dock, which has the LEDs and the USB bridge."""
+
+from ..board import Board, Size
+
+BOARD = Board(
+    name="tang-primer-20k",
+    platform="amaranth_boards.tang_primer_20k:TangPrimer20kDockPlatform",
+    clock_mhz=27,  # well under nextpnr's limit, as its Gowin timing has gaps
+    seed=1,
+    size=Size(heap_words=8_192, code_words=2_048, share_rows=0),
+    loader_options=("--board", "tangprimer20k"),
+)

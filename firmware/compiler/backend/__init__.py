@@ -1,0 +1,1 @@
+"""From normalised clauses to an image."""

@@ -1,0 +1,158 @@
+"""Gives each virtual register a real one, if it can the argument register that it is bound for."""
+
+from collections.abc import Iterator, Sequence
+
+from ...isa.image import Role
+from ...isa.instructions import Flow, Op, Trait
+from ...isa.registers import FIRST_ARGUMENT, MAX_REGISTERS, Register
+from ..syntax.diagnostics import CompileError, error
+from .code import Code, Label, Operand, Slot, Step, Virtual
+
+Live = frozenset[Virtual]
+_NOTHING: Live = frozenset()
+
+# These come after the last use of anything's home, so they may move a value out of their way.
+_EVICTORS = (Op.PUT_VARIABLE, Op.PUT_LIST, Op.PUT_STRUCTURE, Op.PUT_VECTOR)
+
+
+def liveness(code: Code, arguments: Live, save: Label) -> dict[Step, tuple[Live, Live]]:
+    """For each step, what is live before it, and after it when it does not branch."""
+    at_label = {item: _NOTHING for item in code if isinstance(item, Label)} | {save: arguments}
+    around: dict[Step, tuple[Live, Live]] = {}
+    settled = False
+    while not settled:  # another round is needed only where a detour jumps back
+        settled, live, consulted = True, _NOTHING, {save}
+        for item in reversed(code):
+            if isinstance(item, Label):
+                if item is not save and live != at_label[item]:
+                    at_label[item] = live
+                    settled &= item not in consulted
+                continue
+            if not item.falls_through():
+                live = _NOTHING
+                if item.flow == Flow.JUMP and item.target:
+                    live = at_label.get(item.target, _NOTHING)
+                    consulted.add(item.target)
+            after = live
+            reads = [slot for slot in item.reads() if isinstance(slot, Virtual)]
+            live = after.difference((item.d, item.e)).union(reads)
+            for label in item.exits():
+                live |= at_label.get(label, _NOTHING)
+                consulted.add(label)
+            if needs_goal(item):
+                live |= arguments
+            if len(live) > MAX_REGISTERS:  # now, as these sets grow with the square of a clause
+                raise _too_many_values(item)
+            around[item] = live, after
+    return around
+
+
+def needs_goal(step: Step) -> bool:
+    """Whether the step may stop the machine with a report of the goal, or put the goal away."""
+    in_guard = step.where.role == Role.GUARD
+    return step.op == Op.SUSPEND or (in_guard and step.op.has(Trait.OVERFLOWS))
+
+
+class Allocator:
+    """Every virtual register is defined before its uses in the code, so one pass is enough."""
+
+    def __init__(self, code: Code, arguments: Sequence[Virtual], save: Label) -> None:
+        self.code = code
+        self.around = liveness(code, frozenset(arguments), save)
+        self.assigned = {argument: at for at, argument in enumerate(arguments, FIRST_ARGUMENT)}
+        self.evicted: dict[Virtual, int] = {}
+        self.hints: dict[Virtual, int] = {}
+        self.first_spare = FIRST_ARGUMENT
+        for step in self.around:
+            self.first_spare = max(self.first_spare, FIRST_ARGUMENT + len(step.arguments))
+            for register, operand in enumerate(step.arguments, FIRST_ARGUMENT):
+                if isinstance(operand.source, Virtual):
+                    self.hints.setdefault(operand.source, register)
+
+    def allocate(self) -> Code:
+        code: Code = []
+        for item in self.code:
+            if isinstance(item, Label):
+                self.evicted.clear()
+                code.append(item)
+                continue
+            wanted = [self._real(operand) for operand in item.arguments]
+            self._assign(item)
+            code += _moves(item, wanted)
+            item.arguments = ()
+            if item.op != Op.READ or item.writes():
+                code.append(item)
+        return code
+
+    def _register(self, slot: Slot) -> int:
+        return self.evicted.get(slot, self.assigned[slot]) if isinstance(slot, Virtual) else slot
+
+    def _real(self, operand: Operand) -> Operand:
+        if not isinstance(operand.source, Virtual):
+            return operand
+        return Operand(self._register(operand.source), operand.mark, operand.element)
+
+    def _assign(self, step: Step) -> None:
+        before, after = self.around[step]
+        step.a, step.b, step.c = [o and self._real(o) for o in (step.a, step.b, step.c)]
+        if not (isinstance(step.d, Virtual) or isinstance(step.e, Virtual)):
+            return
+        kept = after.difference(step.writes())
+        busy = {self._register(v): v for v in (kept | before if step.op.has(Trait.LONG) else kept)}
+        for field in "de":
+            slot = getattr(step, field)
+            if not isinstance(slot, Virtual):
+                continue
+            if slot not in after and not step.op.has(Trait.LONG):
+                setattr(step, field, None)
+                continue
+            if slot not in self.assigned:
+                self.assigned[slot] = self._choose(slot, step, busy)
+            busy[self.assigned[slot]] = slot
+            setattr(step, field, self.assigned[slot])
+
+    def _choose(self, virtual: Virtual, step: Step, busy: dict[int, Virtual]) -> int:
+        hint = self.hints.get(virtual)
+        if hint in busy and step.op in _EVICTORS:
+            victim = busy[hint]
+            refuge = self.hints.get(victim)
+            if refuge is None or refuge in busy:
+                refuge = self._spare(step, busy)
+            step.c, step.e = Operand(hint), refuge
+            self.evicted[victim], busy[refuge] = refuge, busy.pop(hint)
+        return self._spare(step, busy) if hint is None or hint in busy else hint
+
+    def _spare(self, step: Step, busy: dict[int, Virtual]) -> int:
+        for register in range(self.first_spare, MAX_REGISTERS):
+            if register not in busy:
+                return register
+        raise _too_many_values(step)
+
+
+def _too_many_values(step: Step) -> CompileError:
+    return error(
+        step.where.place,
+        f"this clause needs more than {MAX_REGISTERS - FIRST_ARGUMENT} values at once",
+        "move a part of it to another predicate",
+    )
+
+
+def _moves(step: Step, wanted: list[Operand]) -> Iterator[Step]:
+    """Moves that have the effect of putting all the operands in the argument registers at once."""
+    pending = {
+        register: operand
+        for register, operand in enumerate(wanted, FIRST_ARGUMENT)
+        if operand != Operand(register)
+    }
+    while pending:
+        # Marking a register in place loses nothing that another move could want.
+        sources = {o.source for register, o in pending.items() if o.source != register}
+        ready = [r for r, operand in pending.items() if r not in sources or operand.source == r]
+        for register in ready:
+            yield Step(Op.MOVE, step.where, b=pending.pop(register), d=register)
+        if not ready:
+            blocked = next(iter(pending))
+            yield Step(Op.MOVE, step.where, b=Operand(blocked), d=Register.LINK)
+            for register, operand in pending.items():
+                if operand.source == blocked:
+                    pending[register] = operand._replace(source=Register.LINK)

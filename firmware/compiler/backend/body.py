@@ -1,0 +1,249 @@
+"""Code for a planned body: reclaim, build, unify, and hand over to the goals it calls."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from ...isa.image import Role
+from ...isa.instructions import Flow, Op
+from ...isa.registers import UNIFY_WORDS, Register
+from ...isa.schemes import Reclaim
+from ...isa.word import UNBOUND, Tag, value_of
+from ..syntax.terms import Place
+from .code import Literal, Operand, Slot, Step, Virtual
+from .context import Context, frame_words
+from .counting import Retrieval
+from .fetching import Fetcher
+from .plan import HANDING_ON, Built, Equation, Fresh, Node, Plan, Primitive, Spawn
+from .references import References, count_uses
+from .values import Constant, Value
+
+_PUTS = {Tag.LIST: Op.PUT_LIST, Tag.STRUCT: Op.PUT_STRUCTURE, Tag.VECTOR: Op.PUT_VECTOR}
+_REUSES = {Tag.LIST: Op.REUSE_LIST, Tag.STRUCT: Op.REUSE_STRUCTURE, Tag.VECTOR: Op.REUSE_VECTOR}
+_MAKERS = {"$new_vector": Op.NEW_VECTOR, "$new_string": Op.NEW_STRING}
+
+
+def words_taken(plan: Plan, context: Context) -> int:
+    """The most that the body takes from heap and stack, apart from what its guard reserves."""
+    uses = count_uses(plan)
+    cells = sum(
+        len(node.parts) + (node.header is not None) if isinstance(node, Built) else 1
+        for node in uses
+        if isinstance(node, Built | Fresh)
+    )
+    frames = [frame_words(len(call.args)) for call in plan.calls if call.priority is None]
+    records = [context.record_words(len(call.args)) for call in plan.calls if call.priority]
+    deferred = UNIFY_WORDS * len(plan.equations)
+    if context.reclaim == Reclaim.LRC:  # a counted cell may go in its slot, and another before it
+        references = References(plan)
+        cells += 4 * sum(not references.is_atomic(node) for node in uses)
+    return cells + sum(frames[1:]) + sum(records) + deferred + len(plan.primitives)
+
+
+class Body:
+    def __init__(self, plan: Plan, fetcher: Fetcher, context: Context, site: Value | None) -> None:
+        self.plan = plan
+        self.row = plan.row
+        self.references = References(plan)
+        self.fetcher = fetcher
+        self.writer = fetcher.writer
+        self.context = context
+        self.site = site
+        self.reclaiming = context.reclaim != Reclaim.NONE
+        self.counting = context.reclaim == Reclaim.LRC
+        self._counted: set[Node] = set()
+        self._made: dict[Node, Virtual] = {}
+        self._spare: defaultdict[tuple[Tag, int], list[Value]] = defaultdict(list)
+        self._resumed: Operand | None = None
+
+    def emit(self, counts_as_reduction: bool) -> None:
+        self._at(self.row.clause.place)
+        self._take_apart()
+        start = len(self.writer.code)  # nothing branches from here on
+        self._do_work()
+        first = next(step for step in self.writer.code[start:] if isinstance(step, Step))
+        first.commit = counts_as_reduction
+
+    def _do_work(self) -> None:
+        for primitive in self.plan.primitives:
+            self._at(primitive.place)
+            self._primitive(primitive)
+        for equation in self.plan.equations:
+            self._at(equation.place)
+            self._unify(equation)
+        stacked = [call for call in self.plan.calls if call.priority is None]
+        first = stacked.pop(0) if stacked and not self._resumed else None
+        for call in reversed(self.plan.calls):
+            self._at(call.place)
+            if call.priority:
+                self._make_ready(call, call.priority)
+            elif call is not first:
+                self._push(call)
+        arguments = tuple(self.operand(node) for node in first.args) if first else ()
+        self._at(self.row.clause.place)
+        self._reclaim()
+        if first:
+            self._at(first.place)
+            entry = self.context.entries[first.callee].entry
+            self.writer.emit(Op.MOVE, flow=Flow.EXECUTE, target=entry, arguments=arguments)
+        elif self._resumed:
+            self.writer.emit(Op.RESUME, a=self._resumed)
+        else:
+            self.writer.emit(Op.MOVE, flow=Flow.PROCEED)
+
+    def operand(self, node: Node) -> Operand:
+        """One of the body's references to `node`, which is made when first needed."""
+        operand = self._register(node)
+        if isinstance(node, Constant) or not self.references.is_shared(node):
+            return operand
+        if self.counting and node not in self._counted:
+            self._counted.add(node)
+            self.writer.emit(Op.ADD_REFERENCE, a=operand, b=Literal(self.references.uses[node] - 1))
+        return operand._replace(mark=self.context.reclaim == Reclaim.MRB)
+
+    def _register(self, node: Node) -> Operand:
+        if isinstance(node, Value):
+            return self.fetcher.operand(node, self.row)
+        if node not in self._made:
+            if isinstance(node, Built):
+                self._made[node] = self._build(node)
+            elif self.counting and self.references.is_shared(node):
+                self._counted.add(node)
+                count = Literal(self.references.uses[node])
+                self.writer.emit(Op.PUT_RC_VARIABLE, a=count, d=self._define(node))
+            else:
+                self.writer.emit(Op.PUT_VARIABLE, d=self._define(node))
+        return Operand(self._made[node])
+
+    def _define(self, node: Node) -> Virtual:
+        return self._made.setdefault(node, Virtual())
+
+    def _at(self, place: Place | None) -> None:
+        where = self.writer.where
+        self.writer.where = where._replace(role=Role.BODY, place=place or where.place)
+
+    def _take_apart(self) -> None:
+        """Loads every part that is needed, while the cells are still whole."""
+        references = self.references
+        needed = [*references.uses, *(call.priority for call in self.plan.calls)]
+        if self.reclaiming:
+            needed += [*references.dropped, *references.emptied]
+        self.fetcher.load([node for node in needed if isinstance(node, Value)], self.row)
+        if not self.reclaiming:
+            return
+        if self.counting:
+            Retrieval(references, self.fetcher).emit()
+        else:
+            for part in references.taken:
+                self.writer.emit(Op.MARK_ELEMENT, a=self.fetcher.element(part, self.row))
+        for cell in references.emptied:
+            tag, offsets = self.row.opened[cell]
+            self._spare[tag, len(offsets)].append(cell)
+
+    def _reclaim(self) -> None:
+        """Comes last, when it is known which cells were not reused; these can carry the moves."""
+        if not self.reclaiming:
+            return
+        for node in self.references.dropped:
+            self.writer.emit(Op.COLLECT_VALUE, a=self._register(node))
+        for (tag, size), cells in self._spare.items():
+            for cell in cells:
+                if tag == Tag.LIST:
+                    self.writer.emit(Op.COLLECT_LIST, a=self._register(cell))
+                else:
+                    self.writer.emit(Op.COLLECT_STRUCTURE, a=self._register(cell), extra=size)
+
+    def _build(self, node: Built) -> Virtual:
+        # Making the heaviest part first keeps few registers busy, however deep the term is.
+        inner = [part for part in node.parts if isinstance(part, Built)]
+        if inner:
+            self._register(max(inner, key=lambda part: part.weight))
+        if node.header is None:
+            second, first, rest = self.operand(node.parts[1]), self.operand(node.parts[0]), []
+        else:
+            first, second = Operand(Literal(node.header)), self.operand(node.parts[0])
+            rest = node.parts[1:]
+        fields = {"b": first, "a": second, "d": (cell := Virtual())}
+        if spare := self._spare.get((node.tag, len(node.parts))):
+            op = _REUSES[node.tag]
+            fields["c"] = self._register(spare.pop())
+        else:
+            op = _PUTS[node.tag]
+        self._at(node.place)
+        self.writer.emit(op, **fields)
+        self._fill(cell, 2, rest, self.operand)
+        return cell
+
+    def _fill(
+        self, cell: Slot, offset: int, nodes: Sequence[Node], operand: Callable[[Node], Operand]
+    ) -> None:
+        for at in range(0, len(nodes), 2):
+            words = dict(zip("ba", [operand(node) for node in nodes[at : at + 2]], strict=False))
+            op = Op.WRITE_PAIR if "a" in words else Op.WRITE
+            self.writer.emit(op, c=cell, extra=offset + at, **words)
+
+    def _unify(self, equation: Equation) -> None:
+        value, variable = self.operand(equation.value), self.operand(equation.variable)
+        self._at(equation.place)
+        if self.site:
+            self.writer.emit(Op.UNIFY_AT, a=variable, b=value, c=self._register(self.site))
+        else:
+            self.writer.emit(Op.UNIFY, a=variable, b=value)
+
+    def _push(self, call: Spawn) -> None:
+        for at in reversed(range(1, len(call.args), 2)):
+            pair = [self.operand(node) for node in call.args[at : at + 2]]
+            self.writer.emit(Op.PUSH, b=pair[0], a=pair[1] if pair[1:] else Register.ZERO)
+        top = self.operand(call.args[0]) if call.args else Register.ZERO
+        pop = self.context.entries[call.callee].pop
+        self.writer.emit(Op.SPAWN, b=top, a=Register.NEXT, d=Register.NEXT, extra=pop)
+
+    def _make_ready(self, call: Spawn, priority: Node) -> None:
+        header = self.context.record_header(call.callee)
+        self.writer.emit(Op.PUT_GOAL, b=header, a=Register.WOKEN, d=Register.WOKEN)
+        self._fill(Register.WOKEN, 2, [priority, *call.args], self.operand)
+
+    def _primitive(self, primitive: Primitive) -> None:
+        emit, name = self.writer.emit, primitive.name
+        changed = primitive.inputs[:1] if name in HANDING_ON else []
+        inputs = [self._cell(node) for node in changed]
+        inputs += [self.operand(node) for node in primitive.inputs[len(changed) :]]
+        output = (
+            self._define(primitive.outputs[0]) if name != "$unlink" and primitive.outputs else None
+        )
+        match name:
+            case "$send" | "$exit":
+                emit(Op.SEND if name == "$send" else Op.EXIT, b=inputs[0])
+            case "$receive":
+                emit(Op.RECEIVE, d=output)
+            case "$new_vector" | "$new_string":
+                emit(_MAKERS[name], b=inputs[0], d=output)
+            case "$new_functor":
+                emit(Op.NEW_STRUCTURE, a=inputs[0], b=inputs[1], d=output)
+            case "$unique":
+                shared = inputs[0].mark or not self.reclaiming
+                emit(Op.UNIQUE, a=inputs[0]._replace(mark=shared), d=output)
+            case "$exchange":
+                emit(Op.EXCHANGE, a=inputs[0], b=inputs[1], c=inputs[2], d=output)
+            case "$error":
+                emit(Op.ERROR, b=inputs[0], a=inputs[1], c=inputs[2])
+            case "$answer":
+                emit(Op.MOVE, b=inputs[0], d=Register.ANSWER)
+            case "$take":
+                register = self._named_register(primitive.inputs[0])
+                emit(Op.MOVE, b=register, d=output, c=Register.NIL, e=register)
+            case "$put":
+                emit(Op.MOVE, b=inputs[1], d=self._named_register(primitive.inputs[0]))
+            case "$unlink":
+                emit(Op.WRITE, b=Literal(UNBOUND), c=inputs[0], extra=1)
+            case "$resume":
+                self._resumed = inputs[0]
+
+    def _cell(self, node: Node) -> Operand:
+        """A pointer that is used in passing, and is no reference of the body's."""
+        if isinstance(node, Value):
+            return self.fetcher.subject(node, self.row)._replace(element=False)
+        return self._register(node)
+
+    def _named_register(self, name: Node) -> Register:
+        assert isinstance(name, Constant)
+        return Register[list(self.context.constants.atoms)[value_of(name.word)].upper()]

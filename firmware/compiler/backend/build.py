@@ -1,0 +1,133 @@
+"""From source files to an image, through every pass."""
+
+import gc
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from ...isa.encoding import WIDEST
+from ...isa.image import Image, Routine
+from ...isa.instructions import Instruction
+from ...isa.registers import FIRST_ARGUMENT, WAIT_AREA
+from ...isa.schemes import Reclaim
+from ...isa.word import NAME_BITS
+from ..frontend.linker import library_predicates, load_program
+from ..frontend.program import Call, Predicate, Program
+from ..syntax.diagnostics import Diagnostic, error
+from ..syntax.source import Source
+from .allocation import Allocator
+from .assembly import addresses_of, assemble
+from .code import Code, Label, Step
+from .constants import relocated
+from .context import ALLOWANCE, Context, frame_words
+from .drops import bypass_drops
+from .fusion import fuse
+from .predicate import PredicateCompiler, site_argument
+from .pruning import prune
+from .runtime import DISPATCH, SERVE, UNIFY, Runtime
+
+# Beyond a body's words and its saved goal: the collector's roots, and what was taken to resume it,
+# which is the rest of a woken chain or the seven words of `run` in library/system.kl1.
+_SCHEDULER_WORDS = 12
+MAX_ATOMS = 1 << (NAME_BITS - 1)
+
+
+def compile_sources(
+    sources: Sequence[Source], goal: str | None = None, reclaim: Reclaim = Reclaim.MRB
+) -> tuple[Image, list[Diagnostic]]:
+    """The image and the warnings. Raises CompileError."""
+    program, warnings = load_program(sources, goal)
+    with _room_for_deep_terms():
+        return _Build(program, reclaim).image(tuple(sources), goal), warnings
+
+
+@contextmanager
+def _room_for_deep_terms() -> Iterator[None]:
+    """The passes recurse only from Python to Python, which takes no C stack."""
+    limit, collecting = sys.getrecursionlimit(), gc.isenabled()
+    sys.setrecursionlimit(1 << 30)
+    gc.disable()
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
+        if collecting:
+            gc.enable()
+
+
+class _Build:
+    def __init__(self, program: Program, reclaim: Reclaim) -> None:
+        self.program = program
+        clauses = [c for predicate in program.predicates.values() for c in predicate.clauses]
+        prioritised = any(isinstance(g, Call) and g.priority for c in clauses for g in c.body)
+        self.context = Context(reclaim, prioritised)
+        system = library_predicates([UNIFY, DISPATCH, SERVE] if prioritised else [UNIFY])
+        self.predicates: list[Predicate] = list((program.predicates | system).values())
+
+    def image(self, sources: tuple[Source, ...], goal: str | None) -> Image:
+        context = self.context
+        code = self._code()
+        addresses = addresses_of(code)
+        steps = [item for item in code if isinstance(item, Step)]
+        self._check_limits(len(steps))
+        start = WAIT_AREA + context.most_waits + 1  # a body may add one as it speculates
+        instructions = tuple(assemble(step, addresses, start) for step in steps)
+        widest = max(predicate.key.arity for predicate in self.predicates)
+        return Image(
+            sources=sources,
+            goal=goal,
+            reclaim=context.reclaim,
+            code=instructions,
+            where=tuple(step.where for step in steps),
+            routines=tuple(self._routine(predicate, addresses) for predicate in self.predicates),
+            constants=tuple(relocated(word, start) for word in context.constants.words),
+            constants_start=start,
+            atoms=tuple(context.constants.atoms),
+            sites=tuple(self.program.sites),
+            answer_names=self.program.answer_names,
+            registers=max(FIRST_ARGUMENT + widest, *map(_registers_needed, instructions)),
+            reserve=ALLOWANCE + frame_words(widest) + _SCHEDULER_WORDS,
+            prioritised=context.prioritised,
+        )
+
+    def _code(self) -> Code:
+        context, code = self.context, Code()
+        for index, predicate in enumerate(self.predicates):  # the list grows meanwhile
+            compiler = PredicateCompiler(predicate, index, context)
+            symbolic = compiler.compile()
+            code += Allocator(
+                symbolic, compiler.fetcher.arguments, compiler.entries.save
+            ).allocate()
+            self.predicates += context.deferrals.unbuilt
+            context.deferrals.unbuilt.clear()
+        runtime = Runtime(context)
+        code = runtime.emit(self.program.start) + code
+        saves = {entries.entry: entries.save for entries in context.entries.values()}
+        code = fuse(prune(code, set(runtime.vectors.values()), saves))
+        return bypass_drops(code) if context.reclaim == Reclaim.MRB else code
+
+    def _routine(self, predicate: Predicate, addresses: dict[Label, int]) -> Routine:
+        entries = self.context.entries[predicate.key]
+        return Routine(
+            predicate.key,
+            predicate.origin,
+            predicate.clauses[0].place,
+            entry=addresses.get(entries.entry),
+            pop=addresses.get(entries.pop),
+            resume=addresses.get(entries.resume),
+            stands_for=self.context.deferrals.stands_for.get(predicate.key),
+            site=site_argument(predicate),
+        )
+
+    def _check_limits(self, instructions: int) -> None:
+        if instructions > (most := 1 << WIDEST.code_bits):
+            raise error(
+                None, f"the program has {instructions:,} instructions; the limit is {most:,}"
+            )
+        if (atoms := len(self.context.constants.atoms)) > MAX_ATOMS:
+            raise error(None, f"the program has {atoms:,} atoms; the limit is {MAX_ATOMS:,}")
+
+
+def _registers_needed(instruction: Instruction) -> int:
+    b = 0 if instruction.constant else instruction.b
+    return 1 + max(instruction.a, b, instruction.c, instruction.d, instruction.e)

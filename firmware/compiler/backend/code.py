@@ -1,0 +1,128 @@
+"""Code between the passes: instructions whose registers and addresses may still be symbolic."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ...isa.image import Where
+from ...isa.instructions import Flow, Op, Trait
+from ...isa.registers import Register
+from ...isa.word import NIL
+
+
+class Label:
+    __slots__ = ()
+
+
+class Virtual:
+    """A register that is yet to be chosen, or else one in which a goal's argument arrives."""
+
+    __slots__ = ()
+
+
+class Literal(NamedTuple):
+    """A constant word. With a label it is a header that names the label's address."""
+
+    word: int
+    label: Label | None = None
+
+
+Slot = Virtual | int
+
+
+class Operand(NamedTuple):
+    source: Slot | Literal
+    mark: bool = False
+    element: bool = False
+
+
+@dataclass(eq=False)
+class Step:
+    op: Op
+    where: Where
+    a: Operand | None = None
+    b: Operand | None = None
+    c: Operand | None = None
+    d: Slot | None = None
+    e: Slot | None = None
+    flow: Flow = Flow.NEXT
+    target: Label | None = None
+    extra: Label | int = 0
+    commit: bool = False
+    # The operands that must be in the argument registers when this step executes a goal.
+    arguments: tuple[Operand, ...] = ()
+
+    def reads(self) -> list[Slot]:
+        operands = (self.a, self.b, self.c, *self.arguments)
+        return [o.source for o in operands if o and not isinstance(o.source, Literal)]
+
+    def writes(self) -> list[Slot]:
+        return [slot for slot in (self.d, self.e) if slot is not None]
+
+    def falls_through(self) -> bool:
+        return self.flow == Flow.NEXT and not self.op.has(Trait.ENDS)
+
+    def exits(self) -> list[Label]:
+        """Where it may branch to instead of doing its work."""
+        labels = [self.target] if self.target and self.op.has(Trait.BRANCHES) else []
+        if isinstance(self.extra, Label) and self.op.has(Trait.WAITS):
+            labels.append(self.extra)
+        return labels
+
+    def labels(self) -> Iterator[Label]:
+        """Every label that it mentions."""
+        literal = self.b.source if self.b else None
+        named = literal.label if isinstance(literal, Literal) else None
+        return (label for label in (self.target, self.extra, named) if isinstance(label, Label))
+
+
+Code = list[Step | Label]
+
+_IN_REGISTERS = {Literal(0): Register.ZERO, Literal(NIL): Register.NIL}
+
+
+@dataclass
+class Writer:
+    """Appends steps, all attributed to `where`."""
+
+    where: Where
+    code: Code = field(default_factory=list)
+    _detours: list[tuple[Label, Where, Callable[[], None]]] = field(default_factory=list)
+
+    def detour(self, emit: Callable[[], None]) -> Label:
+        """A rare path, which `emit_detours` puts out of the way of the common one."""
+        self._detours.append((label := Label(), self.where, emit))
+        return label
+
+    def emit_detours(self) -> None:
+        while self._detours:
+            label, self.where, emit = self._detours.pop()
+            self.place(label)
+            emit()
+
+    def place(self, label: Label) -> None:
+        self.code.append(label)
+
+    def emit(self, op: Op, **fields: Any) -> None:
+        """Operands may be given bare. A literal goes through a register where it has to."""
+        for name in "abc":
+            if (operand := fields.get(name)) is not None:
+                operand = operand if isinstance(operand, Operand) else Operand(operand)
+                fields[name] = operand if name == "b" else self.in_register(operand)
+        self.code.append(Step(op, self.where, **fields))
+
+    def jump(self, label: Label) -> None:
+        self.emit(Op.MOVE, flow=Flow.JUMP, target=label)
+
+    def in_register(self, operand: Operand) -> Operand:
+        if not isinstance(operand.source, Literal):
+            return operand
+        if (slot := standing_register(operand)) is None:
+            self.emit(Op.MOVE, b=operand, d=(loaded := Virtual()))
+            return Operand(loaded)
+        return Operand(slot)
+
+
+def standing_register(operand: Operand) -> int | None:
+    """The register that always holds this operand's literal, if there is one."""
+    return _IN_REGISTERS.get(operand.source) if isinstance(operand.source, Literal) else None

@@ -1,0 +1,51 @@
+"""What the predicates of one program share while they are compiled."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from ...isa.schemes import Reclaim
+from ...isa.word import Tag, header
+from ..frontend.program import Key
+from .code import Label, Literal
+from .constants import Constants
+from .deferrals import Deferrals
+
+# A reduction may take this many words without asking: see `Image.reserve`.
+ALLOWANCE = 40
+
+
+@dataclass
+class Entries:
+    """The ways into a predicate. `save` is the instruction just before `entry`."""
+
+    entry: Label = field(default_factory=Label)
+    save: Label = field(default_factory=Label)
+    pop: Label = field(default_factory=Label)
+    resume: Label = field(default_factory=Label)
+
+
+@dataclass
+class Context:
+    reclaim: Reclaim
+    prioritised: bool
+    constants: Constants = field(default_factory=Constants)
+    deferrals: Deferrals = field(default_factory=Deferrals)
+    entries: defaultdict[Key, Entries] = field(default_factory=lambda: defaultdict(Entries))
+    # The ends of the code that saves and suspends goals, which depend only on the arity.
+    save_tails: defaultdict[int, Label] = field(default_factory=lambda: defaultdict(Label))
+    suspend_tails: defaultdict[int, Label] = field(default_factory=lambda: defaultdict(Label))
+    schedule: Label = field(default_factory=Label)
+    most_waits: int = 0
+
+    def record_words(self, arity: int) -> int:
+        """Header, link, perhaps a priority, and the arguments."""
+        return 2 + self.prioritised + arity
+
+    def record_header(self, key: Key) -> Literal:
+        word = header(Tag.GOAL, 0, self.record_words(key.arity) - 1)
+        return Literal(word, self.entries[key].resume)
+
+
+def frame_words(arity: int) -> int:
+    """A goal on the stack: its arguments and the code of the goal under it, in whole pairs."""
+    return arity // 2 * 2 + 2

@@ -1,0 +1,119 @@
+"""Gets a guard's values into registers, and emits its tests one at a time."""
+
+from collections.abc import Iterable
+from copy import copy
+from typing import Self
+
+from ...isa.instructions import Op, Trait
+from ...isa.schemes import Reclaim
+from .code import Label, Literal, Operand, Virtual, Writer
+from .relations import NUMERIC, SIGNS, may_exit
+from .rows import Row
+from .values import Argument, Constant, Part, Result, System, Test, Value, Values, loaded_from
+
+# The offsets that these tests load, as soon as they know the tag.
+_LOADED = {
+    Op.WAIT_LIST: (0, 1),
+    Op.WAIT_STRUCTURE: (0, 1),
+    Op.WAIT_VECTOR: (0,),
+    Op.WAIT_STRING: (0,),
+    Op.WAIT_INDEXED: (0,),
+}
+
+
+class Fetcher:
+    """Knows which values are in registers on one path through a predicate's guards."""
+
+    def __init__(self, writer: Writer, values: Values, arity: int, reclaim: Reclaim) -> None:
+        self.writer = writer
+        self.values = values
+        self.reclaim = reclaim
+        self.arguments = [Virtual() for _ in range(arity)]
+        self.registers: dict[Value, Virtual] = {
+            values.get(Argument, index): register for index, register in enumerate(self.arguments)
+        }
+        self.integers: set[Value] = set()
+
+    def fork(self) -> Self:
+        twin = copy(self)
+        twin.registers, twin.integers = dict(self.registers), set(self.integers)
+        return twin
+
+    def operand(self, value: Value, row: Row) -> Operand:
+        if isinstance(value, Constant):
+            return Operand(Literal(value.word))
+        if isinstance(value, System):
+            return Operand(value.register)
+        if isinstance(value, Part):
+            self.load([value], row)
+        return Operand(self.registers[value])
+
+    def subject(self, value: Value, row: Row) -> Operand:
+        """The operand for an instruction that looks at the value, or into it."""
+        return self.element(value, row)
+
+    def element(self, value: Value, row: Row) -> Operand:
+        """The operand for an instruction that may rewrite the word where it was found."""
+        is_element = loaded_from(value) is not None and self.reclaim != Reclaim.NONE
+        return self.operand(value, row)._replace(element=is_element)
+
+    def load(self, wanted: Iterable[Value], row: Row) -> None:
+        """Loads those that are parts, two at a time where it can."""
+        parts = [value for value in wanted if isinstance(value, Part)]
+        for part in sorted(parts, key=lambda part: part.offset):
+            if part in self.registers:
+                continue
+            whole = self.subject(part.whole, row)._replace(element=False)
+            offsets = [part.offset]
+            if part.offset + 1 in row.opened[part.whole][1] and not self._is_indexed(part.whole):
+                offsets.append(part.offset + 1)
+            outputs = self._outputs([self.values.get(Part, part.whole, at) for at in offsets])
+            self.writer.emit(Op.READ, a=whole, extra=part.offset, **outputs)
+            if self._is_indexed(part.whole):
+                self.writer.emit(Op.MARK_ELEMENT, a=self.subject(part, row))
+
+    def test(self, test: Test, row: Row, failed: Label, waited: Label | None) -> None:
+        """Afterwards this fetcher is on the path on which the test has passed.
+
+        `waited` is None where the operands are known to be usable.
+        """
+        if test.op == Op.MARK_ELEMENT and self.reclaim != Reclaim.MRB:
+            return
+        fields: dict[str, object] = dict(self._operands(test, row))
+        if test.op.has(Trait.BRANCHES):
+            fields["target"] = failed
+        if waited and may_exit(test, self.integers):
+            fields["extra"] = waited
+        self.writer.emit(test.op, **fields, **self._outputs(self._results(test)))
+        self.passed(test)
+
+    def _operands(self, test: Test, row: Row) -> dict[str, Operand]:
+        if test.op == Op.RESERVE_COPY and test.a:  # with no reclaiming, every update copies
+            return {"a": self.operand(test.a, row)._replace(mark=self.reclaim == Reclaim.NONE)}
+        operands = {
+            name: self.subject(value, row) for name in "ab" if (value := getattr(test, name))
+        }
+        return operands | {"c": self.operand(test.c, row)} if test.c else operands
+
+    def passed(self, test: Test) -> None:
+        if test.op in NUMERIC or test.op == Op.INTEGER:
+            self.integers.update(value for value in (test.a, test.b) if value)
+        if test.op in NUMERIC and test.op not in SIGNS:
+            self.integers.add(self.values.get(Result, test, "d"))
+
+    def _is_indexed(self, whole: Value) -> bool:
+        """Then a part is blackened as it is loaded, or two copies of it might both be freed."""
+        return whole in self.values.indexed and self.reclaim == Reclaim.MRB
+
+    def _results(self, test: Test) -> list[Value]:
+        if test.op not in _LOADED:
+            return [self.values.get(Result, test, name) for name in "de" if name in test.op.fields]
+        offsets = _LOADED[test.op]
+        if test.a and self._is_indexed(test.a):
+            offsets = () if test.op == Op.WAIT_LIST else offsets[:1]
+        return [self.values.get(Part, test.a, offset) for offset in offsets]
+
+    def _outputs(self, results: list[Value]) -> dict[str, Virtual]:
+        """Registers for those that have none. A second copy of a part would go stale."""
+        new = {n: v for n, v in zip("de", results, strict=False) if v not in self.registers}
+        return {name: self.registers.setdefault(value, Virtual()) for name, value in new.items()}

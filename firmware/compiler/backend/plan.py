@@ -1,0 +1,326 @@
+"""What a body will do, with every variable resolved to the value or the cell it stands for.
+
+A unification that only names a term disappears. Arithmetic and vector access are done on the spot
+when their operands may be ready: those become further tests, and if one of them does not pass, the
+body's cautious plan runs instead, which calls a predicate that waits.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from ...isa.instructions import Op
+from ...isa.registers import Register
+from ...isa.word import Tag
+from ..frontend.program import (
+    PRIMITIVES,
+    Builtin,
+    Call,
+    Evaluate,
+    Key,
+    Priority,
+    Unify,
+)
+from ..syntax.terms import Cons, Place, Struct, Term, Var, Vector
+from ..syntax.walk import children, subterms, variables
+from .relations import INTEGER, TERMS
+from .rows import Row
+from .values import Constant, System, Value
+
+
+class Fresh:
+    """A new variable."""
+
+
+class Output:
+    """What a primitive gives."""
+
+
+@dataclass(eq=False)
+class Built:
+    """A new cell."""
+
+    tag: Tag
+    header: int | None
+    parts: list["Node"]
+    place: Place | None
+    weight: int  # the words of its whole term
+
+
+Node = Value | Fresh | Output | Built
+
+
+@dataclass
+class Primitive:
+    name: str
+    inputs: list[Node]
+    outputs: list[Node]
+    place: Place
+
+
+@dataclass
+class Equation:
+    variable: Node  # the side more likely to be unbound
+    value: Node
+    place: Place
+
+
+@dataclass
+class Spawn:
+    callee: Key
+    args: list[Node]
+    place: Place
+    priority: Node | None
+
+
+@dataclass
+class Plan:
+    row: Row  # with the further tests
+    primitives: list[Primitive] = field(default_factory=list)
+    equations: list[Equation] = field(default_factory=list)
+    calls: list[Spawn] = field(default_factory=list)
+    speculative: bool = False  # one of those tests may not pass
+    copies: bool = False  # it may copy vectors
+
+
+class Deferrals(Protocol):
+    """Makes the predicates that wait for what a body cannot do yet."""
+
+    def arithmetic(self, goal: Evaluate) -> Call: ...
+
+    def priority(self, goal: Call) -> Call: ...
+
+
+# These change their first input in place, and give it back as their last output.
+HANDING_ON = ("$exchange", "$unlink")
+_READS = {Key("builtin", "vector_element", 4), Key("builtin", "vector_element", 5)}
+_UPDATES = {Key("builtin", "set_vector_element", 5), Key("builtin", "set_vector_element", 6)}
+_MOST_UPDATES = 16
+
+
+class Planner:
+    """`speculate` allows tests that may not pass, and `vectors` those for vector access too."""
+
+    def __init__(self, row: Row, deferrals: Deferrals, speculate: bool, vectors: bool) -> None:
+        self.row = row.fork()
+        self.plan = Plan(self.row)
+        self._deferrals = deferrals
+        self._speculate = speculate
+        self._vectors = speculate and vectors
+        self._nodes: dict[str, Node] = dict(row.names)
+        self._named: dict[str, Term] = {}
+        self._unifications: list[tuple[Term | Node, Term, Place]] = []
+        self._lengths: dict[Node, Value] = {}  # of the vectors that updates give
+        self._copied: list[Value] = []
+
+    def make(self) -> Plan:
+        body = self.row.clause.body
+        self._add_primitives([goal for goal in body if isinstance(goal, Builtin)])
+        for goal in body:
+            if isinstance(goal, Unify) and not self._names_a_term(goal):
+                self._unifications.append((goal.right, goal.left, goal.place))
+        waiting = self._do_what_is_ready([g for g in body if isinstance(g, Evaluate | Call)])
+        for value, variable, place in self._unifications:
+            self._add_equation(self.node(variable), value, place)
+        self.plan.calls = [self._spawn(call) for call in self._in_order(waiting)]
+        return self.plan
+
+    def node(self, term: Term) -> Node:
+        if isinstance(term, Var):
+            if term.name not in self._nodes:
+                named = self._named.get(term.name)
+                self._nodes[term.name] = Fresh() if named is None else self.node(named)
+            return self._nodes[term.name]
+        if not isinstance(term, Cons | Struct | Vector):
+            return self.row.value(term)
+        tag, header = self.row.constants.shape(term)
+        parts = [self.node(part) for part in children(term)]
+        words = [part.word for part in parts if isinstance(part, Constant)]
+        if len(words) == len(parts):
+            return self.row.values.get(Constant, self.row.constants.cell(tag, header, words))
+        below = sum([part.weight for part in parts if isinstance(part, Built)])
+        return Built(tag, header, parts, term.place, below + len(parts) + 1)
+
+    def _add_primitives(self, goals: list[Builtin]) -> None:
+        for goal in goals:
+            count = PRIMITIVES[goal.name].count("i")
+            inputs = [self.node(term) for term in goal.args[:count]]
+            outputs = self._add_primitive(goal.name, inputs, goal.place)
+            for term, output in zip(goal.args[count:], outputs, strict=True):
+                self._define(term, output, goal.place)
+
+    def _add_primitive(self, name: str, inputs: list[Node], place: Place) -> list[Node]:
+        outputs: list[Node] = [Output() for _ in range(PRIMITIVES[name].count("o"))]
+        if name in HANDING_ON:
+            outputs[-1] = inputs[0]
+            if isinstance(inputs[0], Value):
+                self.row.values.indexed.add(inputs[0])
+        self.plan.primitives.append(Primitive(name, inputs, outputs, place))
+        return outputs
+
+    def _followed(self, term: Term) -> Term:
+        while isinstance(term, Var) and term.name in self._named:
+            term = self._named[term.name]
+        return term
+
+    def _new_name(self, term: Term) -> str | None:
+        """The name of the variable that `term` stands for, if nothing defines or uses it yet."""
+        term = self._followed(term)
+        return term.name if isinstance(term, Var) and term.name not in self._nodes else None
+
+    def _names_in(self, *terms: Term) -> set[str]:
+        names: set[str] = set()
+        pending = list(terms)
+        while pending:
+            for variable in variables(pending.pop()):
+                if variable.name in self._named and variable.name not in names:
+                    pending.append(self._named[variable.name])
+                names.add(variable.name)
+        return names
+
+    def _names_a_term(self, goal: Unify) -> bool:
+        for variable, term in ((goal.left, goal.right), (goal.right, goal.left)):
+            if (name := self._new_name(variable)) and name not in self._names_in(term):
+                self._named[name] = term
+                return True
+        return False
+
+    def _define(self, term: Term, node: Node, place: Place) -> None:
+        if name := self._new_name(term):
+            self._nodes[name] = node
+        else:
+            self._unifications.append((node, term, place))
+
+    def _known(self, term: Term) -> Node | None:
+        term = self._followed(term)
+        if isinstance(term, Var):
+            return self._nodes.get(term.name)
+        return self.row.value(term) if isinstance(term, int) else None
+
+    def _integer(self, term: Term) -> Value | None:
+        """The value of `term`, if the guard has it and it may be an integer."""
+        value = self._known(term)
+        if isinstance(value, Value) and Tag.INT in (self.row.tags(value) or TERMS):
+            return value
+        return None
+
+    def _do_what_is_ready(self, goals: list[Evaluate | Call]) -> list[Evaluate | Call]:
+        while True:
+            waiting = [goal for goal in goals if not self._done_now(goal)]
+            if len(waiting) == len(goals):
+                break
+            goals = waiting
+        if self._copied:
+            total = self._copied[0]
+            for length in self._copied[1:]:
+                total = self.row.operate(Op.ADD, total, length)
+            self.row.add(Op.HAS_ROOM, None, total)
+            self.plan.copies = True
+        return goals
+
+    def _done_now(self, goal: Evaluate | Call) -> bool:
+        self.row.place = goal.place
+        if isinstance(goal, Evaluate):
+            return self._evaluated(goal)
+        if not self._vectors or not goal.eager or goal.callee not in _READS | _UPDATES:
+            return False
+        vector, index = self._known(goal.args[0]), self._integer(goal.args[1])
+        if vector is None or index is None or vector is index:
+            return False
+        if goal.callee in _READS:
+            done = self._read(vector, index, goal)
+        else:
+            done = len(self._copied) < _MOST_UPDATES and self._updated(vector, index, goal)
+        self.plan.speculative |= done
+        return done
+
+    def _evaluated(self, goal: Evaluate) -> bool:
+        operands = {v.name: self._integer(v) for v in variables(goal.expression)}
+        ready = {name: value for name, value in operands.items() if value}
+        certain = _never_fails(goal.expression) and all(
+            self.row.is_one_of(value, INTEGER) for value in ready.values()
+        )
+        if len(ready) < len(operands) or not (self._speculate or certain):
+            return False
+        self.plan.speculative |= not certain
+        self.row.names |= ready
+        self._define(goal.target, self.row.evaluate(goal.expression), goal.place)
+        return True
+
+    def _length(self, vector: Node) -> Value | None:
+        if isinstance(vector, Value) and Tag.VECTOR in (self.row.tags(vector) or TERMS):
+            return self.row.length(Op.WAIT_VECTOR, vector)
+        return self._lengths.get(vector)
+
+    def _read(self, vector: Node, index: Value, goal: Call) -> bool:
+        if not isinstance(vector, Value) or not (length := self._length(vector)):
+            return False
+        element = self.row.share(self.row.element(Op.ELEMENT, vector, index, length))
+        for term, node in zip(goal.args[2:-1], (element, vector), strict=False):
+            self._define(term, node, goal.place)
+        return True
+
+    def _updated(self, vector: Node, index: Value, goal: Call) -> bool:
+        if not (length := self._length(vector)):
+            return False
+        *old, new, updated, _site = goal.args[2:]
+        self.row.add(Op.IN_RANGE, None, index, length)
+        self.row.learn(index, INTEGER)
+        self._copied.append(length)
+        (own,) = self._add_primitive("$unique", [vector], goal.place)
+        taken, _ = self._add_primitive("$exchange", [own, index, self.node(new)], goal.place)
+        self._lengths[own] = length
+        self._define(updated, own, goal.place)
+        for term in old:
+            self._define(term, taken, goal.place)
+        return True
+
+    def _add_equation(self, variable: Node, term: Term | Node, place: Place) -> None:
+        value = term if isinstance(term, Node) else self.node(term)
+        if self._is_bound(variable) and not self._is_bound(value):
+            variable, value = value, variable
+        self.plan.equations.append(Equation(variable, value, place))
+
+    def _is_bound(self, node: Node) -> bool:
+        return isinstance(node, Built) or (isinstance(node, Value) and bool(self.row.tags(node)))
+
+    def _in_order(self, goals: list[Evaluate | Call]) -> list[Call]:
+        """Built-ins come first, but no sooner than the calls that may make their operands."""
+        ordered = [goal for goal in goals if isinstance(goal, Call) and not goal.eager]
+        built_ins = [goal for goal in goals if isinstance(goal, Evaluate) or goal.eager]
+        front = 0
+        for goal in built_ins:
+            if isinstance(goal, Call):
+                position = front
+            else:
+                names = self._names_in(goal.expression)
+                unready = {n for n in names if not isinstance(self._known(Var(n)), Value)}
+                makers = [i for i, c in enumerate(ordered) if unready & self._names_in(*c.args)]
+                position = max([front, *(i + 1 for i in makers)])
+                goal = self._deferrals.arithmetic(goal)
+            ordered.insert(position, goal)
+            front += position == front
+        return ordered
+
+    def _spawn(self, call: Call) -> Spawn:
+        priority = self._priority(call.priority) if call.priority else None
+        if call.priority and priority is None:
+            call = self._deferrals.priority(replace(call, eager=False))
+        return Spawn(call.callee, [self.node(term) for term in call.args], call.place, priority)
+
+    def _priority(self, priority: Priority) -> Value | None:
+        amount = self._known(priority.amount)
+        if not isinstance(amount, Value) or not self.row.is_one_of(amount, INTEGER):
+            return None
+        if not priority.relative:
+            return amount
+        return self.row.operate(Op.SUBTRACT, self.row.values.get(System, Register.PRIORITY), amount)
+
+
+def _never_fails(expression: Term) -> bool:
+    """Whether integer operands are all that it needs: no divisor can be zero."""
+    return not any(
+        isinstance(part, Struct)
+        and part.name in ("/", "mod")
+        and not (isinstance(part.args[1], int) and part.args[1])
+        for part in subterms(expression)
+    )

@@ -1,0 +1,153 @@
+"""One predicate's code: its guards, its bodies, and the ways in and out of it."""
+
+from ...isa.image import Role, Where
+from ...isa.instructions import Flow, Op
+from ...isa.registers import Register
+from ...isa.schemes import Reclaim
+from ...isa.word import NOTE_WORDS, TICKET_WORDS
+from ..frontend.program import Origin, Predicate, Separator
+from ..syntax.terms import Var
+from .body import Body, words_taken
+from .code import Code, Label, Literal, Step, Writer
+from .context import ALLOWANCE, Context
+from .counting import CountingFetcher
+from .fetching import Fetcher
+from .indexing import Attempt, Indexer
+from .plan import Plan, Planner
+from .pruning import without_dead_steps
+from .rows import Row, rows_of
+from .stubs import emit_pop, emit_resume, emit_save
+from .values import Argument, Values
+
+
+def site_argument(predicate: Predicate) -> int | None:
+    """Which argument of a library predicate stands for the user's call."""
+    if predicate.origin == Origin.LIBRARY:
+        for clause in predicate.clauses:
+            for index, pattern in enumerate(clause.head):
+                if isinstance(pattern, Var) and pattern.name == "Site":
+                    return index
+    return None
+
+
+class PredicateCompiler:
+    def __init__(self, predicate: Predicate, routine: int, context: Context) -> None:
+        self.predicate = predicate
+        self.context = context
+        self.entries = context.entries[predicate.key]
+        self.writer = Writer(Where(Role.GUARD, routine, predicate.clauses[0].place))
+        self.values = Values()
+        kind = CountingFetcher if context.reclaim == Reclaim.LRC else Fetcher
+        self.fetcher = kind(self.writer, self.values, predicate.key.arity, context.reclaim)
+        index = site_argument(predicate)
+        self.site = None if index is None else self.values.get(Argument, index)
+        self.indexer = Indexer(self.writer, self._commit, self.entries.save)
+        self._plans: dict[Row, list[Plan]] = {}
+
+    def compile(self) -> Code:
+        writer, key = self.writer, self.predicate.key
+        sections = self._sections()
+        emit_pop(writer, key, self.context)
+        emit_resume(writer, key, self.context)
+        emit_save(writer, key, self.context)
+        writer.place(self.entries.entry)
+        suspend = Label()
+        for separator, attempts in sections:
+            if separator == Separator.OTHERWISE:
+                writer.where = writer.where._replace(role=Role.GUARD)
+                writer.emit(Op.OTHERWISE, target=suspend)
+            self.indexer.select(attempts, self.fetcher, none_passed := Label())
+            writer.emit_detours()
+            writer.place(none_passed)
+        writer.place(suspend)
+        self._suspend()
+        entries = self.entries
+        return without_dead_steps(
+            writer.code, (entries.entry, entries.save, entries.pop, entries.resume)
+        )
+
+    def _sections(self) -> list[tuple[Separator, list[Attempt]]]:
+        """Every body is planned before any code is made: a plan may index one of the cells."""
+        sections: list[tuple[Separator, list[Attempt]]] = []
+        for clause in self.predicate.clauses:
+            if not sections or clause.separator != Separator.NONE:
+                sections.append((clause.separator, []))
+            for row in rows_of(clause, self.values, self.context.constants):
+                if not row.impossible:
+                    self._plan(row)
+                sections[-1][1].append(Attempt(row, list(row.tests)))
+        return sections
+
+    def _plan(self, row: Row) -> None:
+        def plan(speculate: bool) -> Plan:
+            vectors = self.context.reclaim != Reclaim.LRC
+            return Planner(row, self.context.deferrals, speculate, vectors).make()
+
+        plans = [plan(speculate=True)]
+        if plans[0].speculative:
+            plans.append(plan(speculate=False))
+        words = max(words_taken(plan, self.context) for plan in plans)
+        if words > ALLOWANCE:
+            row.add(Op.RESERVE, None, row.integer(words))
+            if plans[0].copies:  # its test for room does not count these words
+                plans = plans[1:]
+        self._plans[row] = plans
+
+    def _commit(self, row: Row, fetcher: Fetcher) -> None:
+        writer = self.writer
+        for plan in self._plans[row]:
+            path, cautious = fetcher.fork(), Label()
+            for test in plan.row.tests:
+                if test not in row.tests:
+                    writer.where = writer.where._replace(role=Role.BODY, place=test.place)
+                    path.test(test, plan.row, cautious, cautious if plan.speculative else None)
+            counts = self.predicate.origin == Origin.USER
+            Body(plan, path, self.context, self.site).emit(counts)
+            writer.place(cautious)
+
+    def _suspend(self) -> None:
+        writer, key, context = self.writer, self.predicate.key, self.context
+        waits = _most_waits(writer.code, self.entries.entry)
+        context.most_waits = max(context.most_waits, waits)
+        writer.where = writer.where._replace(
+            role=Role.SUSPENSION, place=self.predicate.clauses[0].place
+        )
+        words = TICKET_WORDS + NOTE_WORDS * waits
+        if words > ALLOWANCE:
+            writer.emit(Op.RESERVE, b=Literal(words), target=self.entries.save)
+        writer.emit(
+            Op.SUSPEND,
+            b=context.record_header(key),
+            d=Register.RECORD,
+            e=Register.LINK,
+            flow=Flow.JUMP,
+            target=context.suspend_tails[key.arity],
+        )
+
+
+def _most_waits(code: Code, entry: Label) -> int:
+    """The most variables that one attempt at the goal can wait for. Guards have no loops."""
+    position = {item: index for index, item in enumerate(code) if isinstance(item, Label)}
+    known: dict[Label, int] = {}
+
+    def from_label(label: Label) -> int:
+        if label not in known:
+            known[label] = from_position(position[label] + 1) if label in position else 0
+        return known[label]
+
+    def from_position(index: int) -> int:
+        most = 0
+        while index < len(code) and isinstance(step := code[index], Step):
+            if step.where.role != Role.GUARD:
+                return most
+            if step.target:
+                most = max(most, from_label(step.target))
+            if isinstance(step.extra, Label):
+                most = max(most, from_label(step.extra) + 1)
+            if not step.falls_through():
+                return most
+            index += 1
+        following = code[index] if index < len(code) else None
+        return max(most, from_label(following)) if isinstance(following, Label) else most
+
+    return from_label(entry)

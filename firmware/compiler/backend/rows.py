@@ -1,0 +1,290 @@
+"""A clause's head and guard as a row of single tests, in the order written."""
+
+from copy import copy
+from math import inf
+
+from ...isa.instructions import Op
+from ...isa.registers import Register
+from ...isa.word import MAX_INT, MIN_INT, Tag, integer_of, make, tag_of
+from ..frontend import program as source
+from ..frontend.program import GUARD_TESTS, Builtin, Clause, Compare, Evaluate, Match
+from ..syntax.diagnostics import error
+from ..syntax.terms import Atom, Place, Struct, Term, Var
+from ..syntax.walk import children, subterms
+from .constants import Constants
+from .relations import ATOMIC, FLIPPED, INDEXED, INTEGER, OPERATIONS, RELATIONS, TERMS, TYPE_TESTS
+from .values import Argument, Constant, Part, Result, System, Test, Value, Values
+
+_OPENERS = {Tag.LIST: Op.WAIT_LIST, Tag.STRUCT: Op.WAIT_STRUCTURE, Tag.VECTOR: Op.WAIT_VECTOR}
+_PLAIN_TESTS = {
+    "wait": Op.WAIT,
+    "integer": Op.INTEGER,
+    "atom": Op.ATOM,
+    "atomic": Op.ATOMIC,
+    "list": Op.WAIT_LIST,
+    "$struct": Op.WAIT_STRUCTURE,
+    "$bound": Op.BOUND,
+    "$room_to_copy": Op.RESERVE_COPY,
+}
+_SIZED = {"vector": Op.WAIT_VECTOR, "string": Op.WAIT_STRING}
+_ELEMENTS = {
+    "vector_element": Op.WAIT_VECTOR,
+    "string_element": Op.WAIT_STRING,
+    "element": Op.WAIT_INDEXED,
+}
+# A ground pattern with more subterms than this is compared with a constant, not taken apart.
+_LARGEST_PATTERN = 40
+_MOST_ROWS = 256
+
+
+class Row:
+    """The tests, and what is known once they have all passed."""
+
+    def __init__(self, clause: Clause, values: Values, constants: Constants) -> None:
+        self.clause = clause
+        self.values = values
+        self.constants = constants
+        self.place: Place = clause.place
+        self.tests: dict[Test, None] = {}
+        self.names: dict[str, Value] = {}
+        self.opened: dict[Value, tuple[Tag, range]] = {}  # the offsets of a cell's parts
+        self.impossible = False
+        self._tags: dict[Value, frozenset[Tag]] = {}
+
+    def fork(self) -> "Row":
+        twin = copy(self)
+        twin.tests, twin.names = dict(self.tests), dict(self.names)
+        twin.opened, twin._tags = dict(self.opened), dict(self._tags)
+        return twin
+
+    def tags(self, value: Value) -> frozenset[Tag] | None:
+        """The tags that it may have, if it is known to be bound."""
+        if isinstance(value, Constant):
+            return frozenset([Tag(tag_of(value.word))])
+        return INTEGER if isinstance(value, System) else self._tags.get(value)
+
+    def is_one_of(self, value: Value, tags: frozenset[Tag]) -> bool:
+        known = self.tags(value)
+        return known is not None and known <= tags
+
+    def learn(self, value: Value, tags: frozenset[Tag]) -> Value:
+        known = self.tags(value)
+        self._tags[value] = tags if known is None else known & tags
+        self.impossible |= not self._tags[value]
+        return value
+
+    def add(
+        self, op: Op, a: Value | None = None, b: Value | None = None, c: Value | None = None
+    ) -> Test:
+        test = Test(op, a, b, c, self.place)
+        if not self.impossible:
+            self.tests.setdefault(test)
+        return test
+
+    def require(self, op: Op, subject: Value) -> None:
+        """Adds a type test, unless it is known to pass and loads nothing new."""
+        loads = "d" in op.fields
+        if loads or not self.is_one_of(subject, TYPE_TESTS[op]):
+            self.add(op, subject)
+        self.learn(subject, TYPE_TESTS[op])
+
+    def integer(self, number: int) -> Value:
+        return self.values.get(Constant, make(Tag.INT, number))
+
+    def value(self, term: Term) -> Value:
+        """For a named variable or a ground term."""
+        if isinstance(term, Var):
+            return self.names[term.name]
+        return self.values.get(Constant, self.constants.word(term))
+
+    def result(self, test: Test, tags: frozenset[Tag] | None, field: str = "d") -> Value:
+        value = self.values.get(Result, test, field)
+        return self.learn(value, tags) if tags else value
+
+    def match(self, subject: Value, pattern: Term) -> None:
+        self._match(subject, pattern, _large_ground_parts(pattern))
+
+    def _match(self, subject: Value, pattern: Term, large: set[Term]) -> None:
+        if isinstance(pattern, Var):
+            if pattern.name in self.names:
+                self.equate(self.names[pattern.name], subject)
+            self.names.setdefault(pattern.name, subject)
+        elif isinstance(pattern, int | Atom | bytes) or pattern in large:
+            self.equate(subject, self.value(pattern))
+        else:
+            tag, first = self.constants.shape(pattern)
+            self.require(_OPENERS[tag], subject)
+            if first is not None:
+                header = self.learn(
+                    self.values.get(Part, subject, 0), frozenset([Tag(tag_of(first))])
+                )
+                self.add(Op.WAIT_CONSTANT, header, self.values.get(Constant, first))
+            parts = children(pattern)
+            offsets = range(len(parts)) if first is None else range(1, len(parts) + 1)
+            self.opened[subject] = tag, offsets
+            for offset, part in zip(offsets, parts, strict=True):
+                self._match(self.values.get(Part, subject, offset), part, large)
+
+    def equate(self, left: Value, right: Value) -> None:
+        if isinstance(left, Constant):
+            left, right = right, left
+        if isinstance(right, Constant) and self.is_one_of(right, ATOMIC):
+            self.add(Op.WAIT_CONSTANT, left, right)
+        else:
+            self.add(Op.WAIT_EQUAL, left, right)
+        self.learn(left, self.tags(right) or TERMS)
+        self.learn(right, self.tags(left) or TERMS)
+
+    def evaluate(self, expression: Term) -> Value:
+        if not isinstance(expression, Struct):
+            return self.value(expression)
+        operands = [self.evaluate(operand) for operand in expression.args]
+        if len(operands) == 2:
+            return self.operate(OPERATIONS[expression.name], *operands)
+        if expression.name == "\\":
+            return self.operate(Op.XOR, operands[0], self.integer(-1))
+        return self.operate(OPERATIONS[expression.name], self.integer(0), operands[0])
+
+    def operate(self, op: Op, left: Value, right: Value) -> Value:
+        if isinstance(left, Constant):
+            if (folded := _folded(op, left, right)) is not None:
+                return self.integer(folded)
+            if op in (Op.ADD, Op.MULTIPLY, Op.AND, Op.OR, Op.XOR):
+                left, right = right, left
+        test = self.add(op, left, right)
+        self.learn(left, INTEGER)
+        self.learn(right, INTEGER)
+        return self.result(test, INTEGER)
+
+    def compare(self, op: Op, left: Value, right: Value) -> None:
+        """The operands go in a fixed order, so that `X < Y` is seen to exclude `Y < X`."""
+        ranks = [(isinstance(side, Constant), self.values.age(side)) for side in (left, right)]
+        if ranks[0] > ranks[1]:
+            op, left, right = FLIPPED[op], right, left
+        self.add(op, left, right)
+        self.learn(left, INTEGER)
+        self.learn(right, INTEGER)
+
+    def length(self, op: Op, subject: Value) -> Value:
+        self.require(op, subject)
+        return self.learn(self.values.get(Part, subject, 0), INTEGER)
+
+    def element(self, op: Op, subject: Value, index: Value, count: Value) -> Value:
+        test = self.add(op, subject, index, count)
+        self.learn(index, INTEGER)
+        self.values.indexed.add(subject)
+        return self.result(test, INTEGER if self.tags(subject) == {Tag.STRING} else None)
+
+    def share(self, element: Value) -> Value:
+        """An element found by its index stays in its cell too."""
+        if not self.is_one_of(element, ATOMIC):
+            self.add(Op.MARK_ELEMENT, element)
+        return element
+
+
+def rows_of(clause: Clause, values: Values, constants: Constants) -> list[Row]:
+    """One row, or more where `functor` may meet a vector or a string, which is its own name."""
+    first = Row(clause, values, constants)
+    for index, pattern in enumerate(clause.head):
+        first.match(values.get(Argument, index), pattern)
+    rows = [first]
+    for test in clause.guard:
+        for row in list(rows):
+            row.place = test.place
+            if isinstance(test, Builtin) and test.name == "functor":
+                rows += _self_named(row, *test.args)
+            _add_test(row, test)
+        if len(rows) > _MOST_ROWS:
+            hint = "test for list/1 or atomic/1 first, or move some to another predicate"
+            raise error(test.place, "this guard has too many functor/3 tests", hint)
+    return rows
+
+
+def _self_named(row: Row, term: Term, name: Term, arity: Term) -> list[Row]:
+    subject = row.value(term)
+    if not (row.tags(subject) or TERMS) & INDEXED or isinstance(name, int | Atom):
+        return []
+    twin = row.fork()
+    twin.require(Op.WAIT_INDEXED, subject)
+    twin.match(subject, name)
+    twin.match(twin.integer(0), arity)
+    return [twin]
+
+
+def _add_test(row: Row, test: source.Test) -> None:
+    if isinstance(test, Match):
+        row.match(row.value(test.left), test.right)
+    elif isinstance(test, Compare):
+        row.compare(RELATIONS[test.relation], row.evaluate(test.left), row.evaluate(test.right))
+    elif isinstance(test, Evaluate):
+        row.require(Op.INTEGER, result := row.evaluate(test.expression))
+        row.match(result, test.target)
+    else:
+        count = GUARD_TESTS[test.name].count("i")
+        inputs, patterns = [row.value(term) for term in test.args[:count]], test.args[count:]
+        for output, pattern in zip(_outputs(row, test.name, inputs), patterns, strict=True):
+            if test.name in ("arg", *_ELEMENTS) and not isinstance(pattern, int | Atom):
+                row.share(output)
+            row.match(output, pattern)
+
+
+def _outputs(row: Row, name: str, inputs: list[Value]) -> list[Value]:
+    if name in _PLAIN_TESTS:
+        if (op := _PLAIN_TESTS[name]) in TYPE_TESTS:
+            row.require(op, inputs[0])
+        else:
+            row.add(op, inputs[0])
+        return []
+    if name in _SIZED:
+        return [row.length(_SIZED[name], inputs[0])]
+    if name in _ELEMENTS:
+        subject, index = inputs
+        return [row.element(Op.ELEMENT, subject, index, row.length(_ELEMENTS[name], subject))]
+    match name:
+        case "\\=":
+            row.add(Op.WAIT_DIFFERENT, *inputs)
+        case "$room":
+            row.add(Op.RESERVE, None, *inputs)
+        case "compare" | "hash" | "$address":
+            op = {"compare": Op.COMPARE, "hash": Op.HASH, "$address": Op.ADDRESS}[name]
+            return [row.result(row.add(op, *inputs), INTEGER)]
+        case "functor":
+            return _functor(row, inputs[0])
+        case "arg":
+            return [_argument(row, *inputs)]
+        case "current_priority":
+            return [row.values.get(System, Register.PRIORITY)]
+        case "$record":
+            test = row.add(Op.READ_RECORD, inputs[0])
+            return [row.result(test, None), row.result(test, INTEGER, "e")]
+    return []
+
+
+def _functor(row: Row, subject: Value) -> list[Value]:
+    test = row.add(Op.FUNCTOR, subject)
+    row.learn(subject, TERMS - INDEXED)
+    return [row.result(test, ATOMIC), row.result(test, INTEGER, "e")]
+
+
+def _argument(row: Row, number: Value, subject: Value) -> Value:
+    if not isinstance(number, Constant) or tag_of(number.word) or integer_of(number.word) < 1:
+        row.require(Op.INTEGER, number)
+        row.require(Op.WAIT, subject)
+        row.compare(Op.GREATER, number, row.integer(0))
+    index = row.operate(Op.SUBTRACT, number, row.integer(1))
+    return row.element(Op.ARGUMENT, subject, index, _functor(row, subject)[1])
+
+
+def _large_ground_parts(pattern: Term) -> set[Term]:
+    sizes: dict[Term, float] = {}  # infinite for a part that has a variable
+    for part in reversed(list(subterms(pattern))):
+        sizes[part] = inf if isinstance(part, Var) else 1 + sum(sizes[p] for p in children(part))
+    return {part for part, size in sizes.items() if _LARGEST_PATTERN < size < inf}
+
+
+def _folded(op: Op, left: Constant, right: Value) -> int | None:
+    if not isinstance(right, Constant) or tag_of(left.word) or tag_of(right.word):
+        return None
+    x, y = integer_of(left.word), integer_of(right.word)
+    result = {Op.ADD: x + y, Op.SUBTRACT: x - y, Op.MULTIPLY: x * y}.get(op)
+    return result if result is not None and MIN_INT <= result <= MAX_INT else None

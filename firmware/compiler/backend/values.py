@@ -1,0 +1,82 @@
+"""What a guard can name. Equal values are one object, so clauses share their tests and loads."""
+
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from ...isa.instructions import Op
+from ..syntax.terms import Place
+
+
+@dataclass(eq=False)
+class Argument:
+    index: int
+
+
+@dataclass(eq=False)
+class Constant:
+    word: int
+
+
+@dataclass(eq=False)
+class System:
+    register: int
+
+
+@dataclass(eq=False)
+class Part:
+    """The word at `offset` in the cell that `whole` points at."""
+
+    whole: "Value"
+    offset: int
+
+
+@dataclass(eq=False)
+class Result:
+    """What a test leaves in its field `d` or `e`."""
+
+    test: "Test"
+    field: str
+
+
+Value = Argument | Constant | System | Part | Result
+
+
+@dataclass(frozen=True)
+class Test:
+    """One guard instruction."""
+
+    op: Op
+    a: Value | None = None
+    b: Value | None = None
+    c: Value | None = None
+    place: Place | None = field(default=None, compare=False)
+
+
+Kind = TypeVar("Kind", Argument, Constant, System, Part, Result)
+
+
+class Values:
+    """The values of one predicate."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[Any, ...], Any] = {}
+        self._ages: dict[Value, int] = {}
+        # Cells that some clause reads at a computed index, which may be that of any part.
+        self.indexed: set[Value] = set()
+
+    def get(self, kind: type[Kind], *fields: Any) -> Kind:
+        key = (kind, *fields)
+        if key not in self._known:
+            self._known[key] = value = kind(*fields)
+            self._ages[value] = len(self._ages)
+        return self._known[key]
+
+    def age(self, value: Value) -> int:
+        return self._ages[value]
+
+
+def loaded_from(value: Value) -> Value | None:
+    """The cell in which `value` was found, if it was."""
+    if isinstance(value, Result) and value.test.op in (Op.ELEMENT, Op.ARGUMENT):
+        return value.test.a
+    return value.whole if isinstance(value, Part) else None

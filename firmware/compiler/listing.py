@@ -1,0 +1,108 @@
+"""An image as text: each instruction under the source line that it came from."""
+
+from collections.abc import Iterator, Sequence
+
+from ..isa.image import Image, Routine
+from ..isa.instructions import MOVE_SOURCE, Flow, Instruction, Trait
+from ..isa.registers import Register, register_name
+from ..isa.word import POINTER, Tag, arity_of, integer_of, name_of, tag_of, value_of
+from .frontend.library import library_sources
+from .frontend.linker import goal_source
+from .syntax.source import source_lines
+from .syntax.terms import Atom, Place
+from .syntax.writer import show_term
+
+
+def show_word(word: int, atoms: Sequence[str]) -> str:
+    """One word, without following it. A pointer is its tag and its address."""
+
+    def atom(number: int) -> str:
+        return show_term(Atom(atoms[number])) if number < len(atoms) else f"atom#{number}"
+
+    tag = Tag(min(tag_of(word), Tag.TICKET))
+    if tag == Tag.INT:
+        return str(integer_of(word))
+    if tag == Tag.ATOM:
+        return atom(value_of(word))
+    if tag == Tag.FUNCTOR:
+        return f"{atom(name_of(word))}/{arity_of(word)}"
+    if tag == Tag.UNBOUND:
+        return "unbound"
+    address = value_of(word) if word & POINTER or tag == Tag.FREE else name_of(word)
+    return f"{tag.name.lower()}@{address}"
+
+
+def show_instruction(instruction: Instruction, atoms: Sequence[str]) -> str:
+    """`*` marks an operand, and `'` says that it is an element."""
+    op = instruction.op
+
+    def field(name: str) -> str:
+        number = getattr(instruction, name)
+        if name == "b" and instruction.constant:
+            return show_word(number, atoms)
+        if name in "de" and number == Register.ZERO:
+            return "_"
+        suffixes = (("*", f"mark_{name}"), ("'", f"element_{name}"))
+        marks = "".join(sign for sign, flag in suffixes if getattr(instruction, flag, False))
+        return register_name(number) + marks
+
+    operands = [field(name) for name in op.fields if name in "abc"]
+    if op.has(Trait.OFFSET | Trait.ADDRESS):
+        operands.append(f"{'+' if op.has(Trait.OFFSET) else '@'}{instruction.extra}")
+    results = ", ".join(field(name) for name in op.fields if name in "de")
+    text = " -> ".join(filter(None, [", ".join(operands), results])) if operands else results
+    if op.has(Trait.BRANCHES):
+        text += f" {'to' if op.name.startswith('BRANCH') else 'else'} {instruction.target}"
+    if op.has(Trait.WAITS) and instruction.extra:
+        text += f" wait {instruction.extra}"
+    parts = [text.strip()]
+    parts += [f"{field(MOVE_SOURCE[n])} -> {field(n)}" for n in op.moves if getattr(instruction, n)]
+    parts += ["commit"] * instruction.commit
+    if instruction.flow != Flow.NEXT:
+        place = "" if instruction.flow == Flow.PROCEED else f" {instruction.target}"
+        parts.append(instruction.flow.name.lower() + place)
+    return f"{op.mnemonic:<18} {'; '.join(filter(None, parts))}".rstrip()
+
+
+class SourceText:
+    """The lines of an image's sources and of the library's."""
+
+    def __init__(self, image: Image) -> None:
+        goal = [] if image.goal is None else [goal_source(image.goal)]
+        self._sources = {s.name: s for s in (*library_sources(), *goal, *image.sources)}
+        self._lines: dict[str, list[str]] = {}
+
+    def line(self, place: Place) -> str:
+        if place.file not in self._lines:
+            source = self._sources.get(place.file)
+            self._lines[place.file] = source_lines(source) if source else []
+        return "".join(self._lines[place.file][place.line - 1 : place.line]).strip()
+
+
+def routine_name(routine: Routine) -> str:
+    module, name, arity = routine.key
+    return f"{show_term(Atom(module))}:{show_term(Atom(name))}/{arity}"
+
+
+def listing(image: Image) -> Iterator[str]:
+    text = SourceText(image)
+    labels = {
+        address: f"  {name}:"
+        for routine in image.routines
+        for name in ("pop", "resume", "entry")
+        if (address := getattr(routine, name)) is not None
+    }
+    yield f"% {len(image.code)} instructions, {len(image.constants)} words of constants"
+    yield "\nruntime"
+    routine = line = None
+    for address, (instruction, where) in enumerate(zip(image.code, image.where, strict=True)):
+        if where.routine is not None and where.routine != routine:
+            routine, line = where.routine, None
+            yield "\n" + routine_name(image.routines[routine])
+        if address in labels:
+            yield labels[address]
+        place = where.place if where.role.name in ("GUARD", "BODY") else None
+        if place and (place.file, place.line) != line:
+            line = place.file, place.line
+            yield f"    % {place.file}:{place.line}: {text.line(place)[:160]}"
+        yield f"{address:8}  {show_instruction(instruction, image.atoms)}"

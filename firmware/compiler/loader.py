@@ -1,0 +1,78 @@
+"""From the files that a user names, sources or one image, to an image that can run here."""
+
+import os
+from collections.abc import Iterable, Sequence
+
+from ..isa.image import Image
+from ..isa.image_file import ImageError, Recipe, looks_like_image, parse_image
+from ..isa.schemes import Reclaim
+from .backend.build import compile_sources
+from .frontend.linker import goal_source
+from .syntax.diagnostics import CompileError, Diagnostic, render
+from .syntax.source import Source, read_source
+
+FilePath = str | os.PathLike[str]
+
+
+class _ShownError(CompileError):
+    """Its text has each source line, with a caret and a hint."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic], sources: Sequence[Source] = ()) -> None:
+        super().__init__(diagnostics)
+        self._sources = sources
+
+    def __str__(self) -> str:
+        return "\n".join(render(diagnostic, self._sources) for diagnostic in self.diagnostics)
+
+
+def load(
+    files: Sequence[FilePath | Source], goal: str | None = None, reclaim: Reclaim | None = None
+) -> tuple[Image, list[str]]:
+    """The image and the warnings. Raises CompileError and ImageError.
+
+    An image keeps its own goal and scheme unless others are given.
+    """
+    sources = _read(files)
+    recipe, image = Recipe(sources, None, Reclaim.MRB), None
+    if stored := next((s for s in sources if looks_like_image(s.data)), None):
+        if len(sources) > 1:
+            raise ImageError(f"{stored.name} is an image: give it alone, or only source files")
+        try:
+            recipe, image = parse_image(stored.data)
+        except ImageError as problem:
+            raise ImageError(f"{stored.name}: {problem}") from None
+    wanted = Recipe(
+        recipe.sources,
+        recipe.goal if goal is None else goal,
+        recipe.reclaim if reclaim is None else reclaim,
+    )
+    if image and wanted == recipe:
+        return image, []
+    image, warnings = _compile(wanted)
+    return image, [] if stored else warnings
+
+
+def shown_sources(sources: Sequence[Source], goal: str | None) -> list[Source]:
+    """All the text that a message about a program may quote."""
+    return [*sources, *([] if goal is None else [goal_source(goal)])]
+
+
+def _read(files: Sequence[FilePath | Source]) -> tuple[Source, ...]:
+    sources, problems = [], []
+    for file in files:
+        try:
+            sources.append(file if isinstance(file, Source) else read_source(file))
+        except CompileError as problem:
+            problems += problem.diagnostics
+    if problems:
+        raise _ShownError(problems)
+    return tuple(sources)
+
+
+def _compile(recipe: Recipe) -> tuple[Image, list[str]]:
+    sources = shown_sources(recipe.sources, recipe.goal)
+    try:
+        image, warnings = compile_sources(recipe.sources, recipe.goal, recipe.reclaim)
+    except CompileError as problem:
+        raise _ShownError(problem.diagnostics, sources) from None
+    return image, [render(warning, sources) for warning in warnings]

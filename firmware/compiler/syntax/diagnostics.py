@@ -1,0 +1,126 @@
+"""Errors and warnings about source text, and how they are shown."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from .charsets import display_lines, harmless
+from .terms import Place
+
+if TYPE_CHECKING:
+    from .source import Source
+
+MAX_ERRORS = 50
+_EXCERPT_WIDTH = 120
+_MESSAGE_WIDTH = 400
+_TAB = "    "
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    place: Place | None
+    message: str
+    hint: str = ""
+    severity: str = "error"  # or "warning"
+
+    @property
+    def is_error(self) -> bool:
+        return self.severity == "error"
+
+    def __str__(self) -> str:
+        where = f"{self.place}: " if self.place else ""
+        return harmless(f"{where}{self.severity}: {_shortened(self.message)}")
+
+
+class CompileError(Exception):
+    """At least one error, and perhaps warnings too."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = list(diagnostics)
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+def error(place: Place | None, message: str, hint: str = "") -> CompileError:
+    return CompileError([Diagnostic(place, message, hint)])
+
+
+class Report:
+    """Collects diagnostics, each once, so that one run can show several."""
+
+    def __init__(self) -> None:
+        self._found: dict[Diagnostic, None] = {}
+        self.errors = 0
+
+    def add(self, problem: CompileError) -> None:
+        """Record `problem`. Past `MAX_ERRORS`, give up and raise everything found."""
+        for diagnostic in problem.diagnostics:
+            if diagnostic not in self._found:
+                self._found[diagnostic] = None
+                self.errors += diagnostic.is_error
+        if self.errors >= MAX_ERRORS:
+            last = Diagnostic(None, f"stopped after {MAX_ERRORS} errors")
+            self._found.pop(last, None)
+            raise CompileError([*self._in_order(), last])
+
+    def warn(self, place: Place | None, message: str, hint: str) -> None:
+        self._found[Diagnostic(place, message, hint, "warning")] = None
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        try:
+            yield
+        except CompileError as problem:
+            self.add(problem)
+
+    def finish(self) -> list[Diagnostic]:
+        """The warnings. If there was an error, raises everything instead."""
+        if self.errors:
+            raise CompileError(self._in_order())
+        return self._in_order()
+
+    def _in_order(self) -> list[Diagnostic]:
+        def position(diagnostic: Diagnostic) -> tuple[bool, str, int, int]:
+            place = diagnostic.place or Place("", 0, 0)
+            return not diagnostic.is_error, place.file, place.line, place.column
+
+        return sorted(self._found, key=position)
+
+
+def render(diagnostic: Diagnostic, sources: Iterable[Source]) -> str:
+    """The message, the source line with a caret if its file is among `sources`, and the hint."""
+    parts = [str(diagnostic)]
+    if place := diagnostic.place:
+        data = next((source.data for source in sources if source.name == place.file), b"")
+        lines = display_lines(data)
+        if place.line <= len(lines):
+            parts += _excerpt(lines[place.line - 1], place.column - 1)
+    if diagnostic.hint:
+        parts.append(f"  hint: {harmless(_shortened(diagnostic.hint))}")
+    return "\n".join(parts)
+
+
+def _excerpt(line: str, index: int) -> list[str]:
+    start = max(0, min(index - _EXCERPT_WIDTH // 2, len(line) - _EXCERPT_WIDTH))
+    end = start + _EXCERPT_WIDTH
+    before = (("..." if start else "") + line[start:index]).replace("\t", _TAB)
+    after = (line[index:end] + ("..." if end < len(line) else "")).replace("\t", _TAB)
+    return [f"    {before}{after}", "    " + " " * sum(map(_cells, before)) + "^"]
+
+
+def _cells(character: str) -> int:
+    if unicodedata.combining(character):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
+
+
+def _shortened(text: str) -> str:
+    """Messages quote names from the source, and a name can be any length."""
+    half = _MESSAGE_WIDTH // 2
+    return text if len(text) <= _MESSAGE_WIDTH else f"{text[:half]}...{text[-half:]}"

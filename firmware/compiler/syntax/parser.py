@@ -1,0 +1,245 @@
+"""From one sentence's tokens to a term, by operator precedence on an explicit stack."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+
+from ...isa.word import MAX_ARITY, MAX_INT, MIN_INT
+from .charsets import Text
+from .diagnostics import CompileError, error
+from .mistakes import bad_token, missing_operand, unexpected
+from .operators import ARGUMENT_PRIORITY, INFIX, POSTFIX, PREFIX, TERM_PRIORITY, Operator
+from .scanner import Kind, Token, integer_in_base
+from .terms import NIL, Atom, Cons, Place, Struct, Term, Var, Vector
+
+MAX_NESTING = 10_000
+
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_KEYS = {"lf": 10, "cr": 13}
+
+
+@dataclass(slots=True)
+class _Frame:
+    """An operator or a bracket that waits for its next operand."""
+
+    name: str | None  # of the structure that it builds
+    bracket: str  # "" for an operator
+    priority: int
+    outer_limit: int
+    start: Token
+    operands: list[Term] = field(default_factory=list)
+    has_tail: bool = False
+
+
+class Parser:
+    """Only source has the `#` literals and a limit on nesting; a program's input has neither."""
+
+    def __init__(self, file: str, text: Text, is_source: bool) -> None:
+        self._file = file
+        self._characters = text.characters
+        self._is_source = is_source
+        self._line_starts = [0]
+        for line in text.characters.split("\n"):
+            self._line_starts.append(self._line_starts[-1] + len(line) + 1)
+        self._tokens: list[Token] = []
+        self._next = 0
+        self._frames: list[_Frame] = []
+        self._limit = TERM_PRIORITY
+        self._depth = 0
+
+    def place(self, offset: int) -> Place:
+        line = bisect_right(self._line_starts, offset)
+        return Place(self._file, line, offset - self._line_starts[line - 1] + 1)
+
+    def parse(self, tokens: list[Token]) -> Term:
+        """`tokens` end with their only END."""
+        kinds = [token.kind for token in tokens]
+        if Kind.MISTAKE in kinds:
+            raise self._error(*bad_token(self._characters, tokens, kinds.index(Kind.MISTAKE)))
+        self._tokens, self._frames = tokens, []
+        self._next, self._limit, self._depth = 0, TERM_PRIORITY, 0
+        while True:
+            start = tokens[self._next]
+            term = self._operand()
+            if term is not None and (whole := self._continue(term, start)) is not None:
+                return whole
+
+    def _operand(self) -> Term | None:
+        """Read what starts a term. None if that opened a frame, which needs an operand itself."""
+        token = self._take()
+        kind = token.kind
+        if kind is Kind.VARIABLE:
+            return Var(token.value, self.place(token.start))
+        if kind is Kind.ATOM:
+            return self._after_name(token.value, token)
+        if kind is Kind.INTEGER:
+            return self._in_range(token.value, token)
+        if kind is Kind.STRING:
+            pieces = [token.value]
+            while self._tokens[self._next].kind is Kind.STRING:
+                pieces.append(self._take().value)
+            return b"".join(pieces)
+        if token.value == "[" and self._accept("]"):
+            return self._after_name("[]", token)
+        if token.value == "{" and self._accept("}"):
+            return Vector((), self.place(token.start))
+        if token.value not in _CLOSERS:
+            raise self._error(*missing_operand(self._characters, self._tokens, self._next - 1))
+        self._open(None, token.value, token)
+        return None
+
+    def _after_name(self, name: str, token: Token) -> Term | None:
+        if self._opens_arguments(self._next):
+            self._next += 1
+            self._open(name, "(", token)
+            return None
+        if name == "-" and self._tokens[self._next].kind is Kind.INTEGER:
+            return self._in_range(-self._take().value, token)
+        operator = PREFIX.get(name)
+        if operator is None or not self._has_operand(operator):
+            return Atom(name, self.place(token.start))
+        if operator.priority > self._limit:
+            message = f"syntax error: the prefix operator {name} binds too loosely to stand here"
+            raise self._error(token.start, message, f"put it in parentheses, as in ({name} X)")
+        self._frames.append(_Frame(name, "", operator.priority, self._limit, token))
+        self._limit = operator.right
+        return None
+
+    def _has_operand(self, prefix: Operator) -> bool:
+        """Tell `- X` from `- = X`, where the first operator is only an atom."""
+        if not self._starts_term(self._next):
+            return False
+        token = self._tokens[self._next]
+        if token.kind is not Kind.ATOM or not (token.value in INFIX or token.value in POSTFIX):
+            return True
+        if prefix.priority > self._limit:
+            return False
+        after = self._next + 1
+        if self._opens_arguments(after) or not self._starts_term(after):
+            return True
+        if token.value == "-" and self._tokens[after].kind is Kind.INTEGER:
+            return True
+        return token.value in PREFIX and PREFIX[token.value].priority <= prefix.right
+
+    def _continue(self, term: Term, start: Token) -> Term | None:
+        """Go on from a finished operand. None if another is needed; else the whole sentence."""
+        priority = 0
+        while True:
+            token = self._tokens[self._next]
+            if token.kind is Kind.ATOM or token.value == ",":
+                operator = INFIX.get(token.value) or POSTFIX.get(token.value)
+                if operator and operator.priority <= self._limit and priority <= operator.left:
+                    self._next += 1
+                    priority = operator.priority
+                    if operator.right < 0:
+                        term = self._structure(token.value, [term], start)
+                        continue
+                    frame = _Frame(token.value, "", priority, self._limit, start, [term])
+                    self._frames.append(frame)
+                    self._limit = operator.right
+                    return None
+            if not self._frames:
+                if token.kind is Kind.END:
+                    return term
+                raise self._error(*unexpected(self._characters, self._tokens, self._next, ""))
+            frame = self._frames[-1]
+            frame.operands.append(term)
+            if frame.bracket and not self._closes(frame):
+                return None
+            self._frames.pop()
+            term, start = self._built(frame), frame.start
+            priority, self._limit = frame.priority, frame.outer_limit
+
+    def _open(self, name: str | None, bracket: str, start: Token) -> None:
+        self._depth += 1
+        if self._is_source and self._depth > MAX_NESTING:
+            message = f"brackets are nested deeper than the limit of {MAX_NESTING:,}"
+            raise self._error(start.start, message, "build the term in several steps")
+        self._frames.append(_Frame(name, bracket, 0, self._limit, start))
+        self._limit = TERM_PRIORITY if name is None and bracket == "(" else ARGUMENT_PRIORITY
+
+    def _closes(self, frame: _Frame) -> bool:
+        """Take what follows an operand in brackets: the closing one, or else a separator."""
+        closer = _CLOSERS[frame.bracket]
+        if self._accept(closer):
+            self._depth -= 1
+            return True
+        if not frame.has_tail and self._accept(","):
+            return False
+        if closer == "]" and not frame.has_tail and self._tokens[self._next].value == "|":
+            self._next += 1
+            frame.has_tail = True
+            return False
+        raise self._error(*unexpected(self._characters, self._tokens, self._next, closer))
+
+    def _built(self, frame: _Frame) -> Term:
+        operands = frame.operands
+        if frame.name is not None:
+            return self._structure(frame.name, operands, frame.start)
+        if frame.bracket == "(":
+            return operands[0]
+        place = self.place(frame.start.start)
+        if frame.bracket == "{":
+            return Vector(tuple(operands), place)
+        term = operands.pop() if frame.has_tail else NIL
+        for item in reversed(operands):
+            term = Cons(item, term, place)
+        return term
+
+    def _structure(self, name: str, args: list[Term], start: Token) -> Term:
+        if len(args) > MAX_ARITY:
+            message = f"{name} has {len(args):,} arguments; the limit is {MAX_ARITY:,}"
+            raise self._error(start.start, message, "use a vector or a list")
+        if name == "." and len(args) == 2:
+            return Cons(args[0], args[1], self.place(start.start))
+        if name == "#" and self._is_source and (value := self._literal(args, start)) is not None:
+            return value
+        return Struct(name, tuple(args), self.place(start.start))
+
+    def _literal(self, args: list[Term], start: Token) -> Term | None:
+        match args:
+            case [bytes(text)] | [Atom("c"), bytes(text)]:
+                if len(text) != 1:
+                    message = "a character literal holds exactly one byte"
+                    raise self._error(start.start, message, 'write it as #"a"')
+                return text[0]
+            case [int(base), bytes(digits)]:
+                value = integer_in_base(digits.decode("latin-1"), base)
+                if value is None:
+                    message = f"these digits make no integer in base {base}"
+                    raise self._error(start.start, message, 'write it as 16#"ff"')
+                return self._in_range(value, start)
+            case [Atom("key"), Atom(key)]:
+                return _KEYS.get(key)
+            case [Atom("string"), bytes(text)]:
+                return text
+        return None
+
+    def _in_range(self, value: int, token: Token) -> int:
+        if not MIN_INT <= value <= MAX_INT:
+            hint = f"integers go from {MIN_INT} to {MAX_INT}"
+            raise self._error(token.start, "this integer does not fit in 32 bits", hint)
+        return value
+
+    def _take(self) -> Token:
+        self._next += 1
+        return self._tokens[self._next - 1]
+
+    def _accept(self, punctuation: str) -> bool:
+        token = self._tokens[self._next]
+        found = token.kind is Kind.PUNCTUATION and token.value == punctuation
+        self._next += found
+        return found
+
+    def _starts_term(self, index: int) -> bool:
+        token = self._tokens[index]
+        if token.kind is Kind.PUNCTUATION:
+            return token.value in _CLOSERS
+        return token.kind is not Kind.END
+
+    def _opens_arguments(self, index: int) -> bool:
+        token = self._tokens[index]
+        is_parenthesis = token.value == "(" and token.kind is Kind.PUNCTUATION
+        return is_parenthesis and token.start == self._tokens[index - 1].end
+
+    def _error(self, offset: int, message: str, hint: str) -> CompileError:
+        return error(self.place(offset), message, hint)

@@ -1,0 +1,179 @@
+"""From text to tokens. A mistake becomes a token too, so that the parser can recover from it."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from .charsets import Text
+from .operators import SYMBOL_CHARACTERS
+
+
+class Kind(Enum):
+    """The comments give each kind's value."""
+
+    ATOM = auto()  # its name
+    VARIABLE = auto()  # its name
+    INTEGER = auto()  # an int
+    STRING = auto()  # bytes
+    PUNCTUATION = auto()  # a bracket or a comma
+    END = auto()  # "." for a period, "" for the end of the text
+    MISTAKE = auto()  # a message and a hint
+
+
+class Token(NamedTuple):
+    kind: Kind
+    value: Any
+    start: int
+    end: int
+
+
+LAYOUT = " \t\n\r\f\v"
+# Python 3.11.2 mismatches possessive repeats of groups, so these are not possessive.
+_TOKEN = re.compile(
+    rf"""(?> (?: [{LAYOUT}\ufeff]+ | %[^\n]* | /\*.*?\*/ )* )
+    (?: (?P<punctuation> [()\[\]{{}},] )
+      | (?P<variable> [A-Z_]\w* )
+      | (?P<period> \.(?=[{LAYOUT}]|\Z) )
+      | (?P<unclosed_comment> /\*.* )
+      | (?P<atom> [a-z]\w* | [!;|] | (?:(?!/\*)[{re.escape(SYMBOL_CHARACTERS)}])+ )
+      | (?P<character> 0'. )
+      | (?P<radix> \d+'[0-9A-Za-z]+ )
+      | (?P<float> \d+\.\d+(?:[eE][-+]?\d+)? )
+      | (?P<integer> \d+ )
+      | (?P<quoted> '(?:[^'\\]++|\\.|'')*+' | "(?:[^"\\]++|\\.|"")*+" )
+      | (?P<unclosed_quote> ['"].* )
+      | (?P<stray> . )
+      | (?P<nothing> \Z )
+    )""",
+    re.VERBOSE | re.DOTALL | re.ASCII,
+)
+_PLAIN_KINDS = {
+    "punctuation": Kind.PUNCTUATION,
+    "variable": Kind.VARIABLE,
+    "atom": Kind.ATOM,
+    "period": Kind.END,
+    "nothing": Kind.END,
+}
+_QUOTED_PIECE = re.compile(
+    r"""\\(?P<octal>[0-7]{1,3}) | \\x(?P<hex>[0-9A-Fa-f]{1,2}) | \\(?P<escape>[\x00-\x7f])
+      | \\?(?P<wide>[^\x00-\x7f]+) | (?P<plain>[^\\\x80-\U0010ffff]+)""",
+    re.VERBOSE,
+)
+_ESCAPES = dict(zip("abtnvfr", "\a\b\t\n\v\f\r", strict=True)) | {"\n": ""}
+_LOOKALIKES = (
+    dict.fromkeys("‘’‚′´", ("typographic quote", "'"))
+    | dict.fromkeys("“”„″«»", ("typographic quote", '"'))
+    | dict.fromkeys("‐‑–—−", ("typographic dash", "-"))
+)
+_MAX_DIGITS = 64  # more than any 32-bit integer has, and few enough to convert at once
+
+
+class _Mistake(Exception):
+    """Its arguments are a message and a hint."""
+
+
+def scan(text: Text) -> Iterator[Token]:
+    """The tokens of `text`. The last is an END with the value ""."""
+    for match in _TOKEN.finditer(text.characters):
+        group = match.lastgroup or ""
+        start, end = match.span(group)
+        if kind := _PLAIN_KINDS.get(group):
+            yield Token(kind, match[group], start, end)
+            if group == "nothing":
+                return
+            continue
+        try:
+            yield Token(*_literal(group, match[group], start, text), start, end)
+        except _Mistake as mistake:
+            yield Token(Kind.MISTAKE, mistake.args, start, end)
+
+
+def find_period(characters: str) -> int | None:
+    """None if `characters` hold a closing period; else where to scan from once there are more."""
+    resume = 0
+    for match in _TOKEN.finditer(characters):
+        if match.lastgroup == "period":
+            return None
+        if match.end() < len(characters):
+            resume = match.end()
+    return resume
+
+
+def integer_in_base(digits: str, base: int) -> int | None:
+    """None if these are no digits of that base. A huge value comes out smaller, but still huge."""
+    if not (2 <= base <= 36 and digits.isascii() and digits.isalnum()):
+        return None
+    if int(max(digits.lower()), 36) >= base:
+        return None
+    return int(digits.lstrip("0")[:_MAX_DIGITS] or "0", base)
+
+
+def _literal(group: str, spelling: str, start: int, text: Text) -> tuple[Kind, Any]:
+    match group:
+        case "integer":
+            return Kind.INTEGER, integer_in_base(spelling, 10)
+        case "radix":
+            base, digits = spelling.split("'")
+            value = integer_in_base(digits, integer_in_base(base, 10) or 0)
+            if value is None:
+                hint = "the base goes from 2 to 36, and each digit must be below it"
+                raise _Mistake(f"{spelling} is no integer in base {base}", hint)
+            return Kind.INTEGER, value
+        case "character":
+            code = text.originals.get(start + 2) or spelling[2].encode()
+            if len(code) > 1:
+                raise _Mistake(f"{spelling} is more than one byte", "write the text as a string")
+            return Kind.INTEGER, code[0]
+        case "quoted":
+            content = _unquoted(text, start, start + len(spelling))
+            if spelling[0] == '"':
+                return Kind.STRING, content
+            return Kind.ATOM, content.decode("utf-8", "surrogateescape")
+        case "float":
+            hint = "this machine has only 32-bit integers: scale the numbers"
+            raise _Mistake(f"floating point numbers such as {spelling} are not supported", hint)
+        case "unclosed_comment":
+            raise _Mistake("this comment is never closed", "end it with */")
+        case "unclosed_quote":
+            what = "string" if spelling[0] == '"' else "quoted atom"
+            raise _Mistake(f"this {what} is never closed", f"end it with {spelling[0]}")
+    raise _stray(spelling)
+
+
+def _unquoted(text: Text, start: int, end: int) -> bytes:
+    quote = text.characters[start]
+    content = bytearray()
+    for piece in _QUOTED_PIECE.finditer(text.characters, start + 1, end - 1):
+        if piece["plain"]:
+            content += piece["plain"].replace(quote * 2, quote).encode()
+        elif piece["wide"]:
+            content += text.originals[piece.start("wide")]
+        elif piece["escape"]:
+            content += _ESCAPES.get(piece["escape"], piece["escape"]).encode()
+        elif piece["hex"]:
+            content.append(int(piece["hex"], 16))
+        elif int(piece["octal"], 8) > 0xFF:
+            raise _Mistake(f"the escape {piece[0]} is more than a byte", "the largest is \\377")
+        else:
+            content.append(int(piece["octal"], 8))
+    return bytes(content)
+
+
+def _stray(character: str) -> _Mistake:
+    name = unicodedata.name(character, "control character").lower()
+    described = f"{name} (U+{ord(character):04X})"
+    if character in _LOOKALIKES:
+        what, plain = _LOOKALIKES[character]
+        return _Mistake(f"unexpected {what}: {described}", f"type a plain {plain} in its place")
+    plain = unicodedata.normalize("NFKC", character)
+    if plain == " ":
+        hint = "type an ordinary space in its place"
+    elif not character.isprintable():
+        hint = "delete it"
+    elif plain.isascii():
+        hint = f"type a plain {plain} in its place"
+    else:
+        hint = "outside comments and quotes only ASCII is allowed: put the name in single quotes"
+    return _Mistake(f"unexpected character: {described}", hint)

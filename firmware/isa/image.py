@@ -1,0 +1,64 @@
+"""A compiled program, with all that is needed to load it, explain it and compile it again."""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+from ..compiler.frontend.program import Key, Origin, Site
+from ..compiler.syntax.source import Source
+from ..compiler.syntax.terms import Place
+from .instructions import Instruction
+from .schemes import Reclaim
+
+
+class Role(Enum):
+    """What an instruction is there for."""
+
+    GUARD = "guard"
+    BODY = "body"
+    POP = "pop"  # takes a goal from the stack
+    SUSPENSION = "suspension"  # suspends, wakes or schedules one
+    RUNTIME = "runtime"
+
+
+class Where(NamedTuple):
+    role: Role
+    routine: int | None = None  # an index into `Image.routines`
+    place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Routine:
+    """A predicate's code. A goal enters at `pop` from the stack and at `resume` from a record."""
+
+    key: Key
+    origin: Origin
+    place: Place
+    entry: int | None  # each is None if nothing leads there
+    pop: int | None
+    resume: int | None
+    # For a routine that the compiler made, the goal it stands for, with A0, A1 for its arguments.
+    stands_for: str | None = None
+    site: int | None = None  # which argument of a library routine is the user's site
+
+
+@dataclass(frozen=True)
+class Image:
+    sources: tuple[Source, ...]
+    goal: str | None
+    reclaim: Reclaim
+    code: tuple[Instruction, ...]
+    where: tuple[Where, ...]  # one for each instruction
+    routines: tuple[Routine, ...]
+    constants: tuple[int, ...]  # the heap from `constants_start` up to its first cell
+    constants_start: int
+    atoms: tuple[str, ...]
+    sites: tuple[Site, ...]
+    answer_names: tuple[str, ...]
+    registers: int
+    reserve: int  # see `Setting.RESERVE`
+    prioritised: bool  # goal records hold a priority before their arguments
+
+    @property
+    def heap_start(self) -> int:
+        return self.constants_start + len(self.constants)

@@ -1,0 +1,142 @@
+"""Images on disk: a header with a checksum, then compressed JSON. docs/commands.md has the layout.
+
+The recipe (sources, goal and scheme) is the stable part. The compiled form is used only by the very
+compiler that made it; any other makes it again from the recipe.
+"""
+
+import base64
+import json
+import os
+import struct
+import tempfile
+import zlib
+from dataclasses import dataclass, fields
+from functools import cache
+from pathlib import Path
+from typing import Any, get_type_hints
+
+from ..compiler.syntax.source import Source
+from .commands import INSTRUCTION_SET
+from .encoding import WIDEST
+from .image import Image
+from .plain_data import from_plain, to_plain
+from .schemes import Reclaim
+
+MAGIC = b"\x89KL1\r\n\x1a\n"
+FORMAT_VERSION = 1
+_HEADER = struct.Struct(">8sHII")  # magic, version, the payload's length and its CRC-32
+_MAX_JSON_BYTES = 1 << 29
+_AGAIN = "make it again with kl1 compile"
+
+
+class ImageError(Exception):
+    """The file is no usable image. The text says why."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    sources: tuple[Source, ...]
+    goal: str | None
+    reclaim: Reclaim
+
+
+_IN_RECIPE = {field.name for field in fields(Recipe)}
+
+
+def looks_like_image(data: bytes) -> bool:
+    """Also true of an image that is cut off or damaged in its first bytes."""
+    start = data[: _HEADER.size]
+    cut_off = bool(start) and MAGIC.startswith(start)
+    return cut_off or (b"\0" in start and sum(map(int.__eq__, start, MAGIC)) >= len(MAGIC) // 2)
+
+
+def image_bytes(image: Image) -> bytes:
+    compiled = {name: to_plain(getattr(image, name)) for name in _plain_fields()}
+    document = {
+        "sources": [[s.name, base64.b64encode(s.data).decode()] for s in image.sources],
+        "goal": image.goal,
+        "reclaim": image.reclaim.name.lower(),
+        "instruction_set": INSTRUCTION_SET,
+        "compiler": compiler_fingerprint(),
+        "compiled": compiled | {"code": [WIDEST.encode(step) for step in image.code]},
+    }
+    payload = zlib.compress(json.dumps(document, separators=(",", ":")).encode())
+    return _HEADER.pack(MAGIC, FORMAT_VERSION, len(payload), zlib.crc32(payload)) + payload
+
+
+def parse_image(data: bytes) -> tuple[Recipe, Image | None]:
+    """The image is None if another compiler made it. Raises ImageError."""
+    payload = _checked_payload(data)
+    try:
+        document = json.loads(zlib.decompressobj().decompress(payload, _MAX_JSON_BYTES))
+        recipe = _recipe(document)
+        maker = document["instruction_set"], document["compiler"]
+        ours = maker == (INSTRUCTION_SET, compiler_fingerprint())
+        return recipe, _image(recipe, document["compiled"]) if ours else None
+    except (zlib.error, ValueError, TypeError, LookupError, RecursionError):
+        raise ImageError(f"the image is damaged: its contents make no sense; {_AGAIN}") from None
+
+
+def write_image(image: Image, path: str | os.PathLike[str]) -> None:
+    """A reader finds the old file or the new one, never a part."""
+    data = image_bytes(image)
+    if os.path.exists(path) and not os.path.isfile(path):
+        Path(path).write_bytes(data)  # a device or a pipe must not be replaced
+        return
+    target = Path(path).resolve()
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".kl1-") as folder:
+        fresh = Path(folder, "image")
+        fresh.write_bytes(data)
+        fresh.replace(target)
+
+
+@cache
+def compiler_fingerprint() -> int:
+    """Changes with anything that could change compiled code, or the way it is explained."""
+    checksum = 0
+    for path in sorted(Path(__file__).parents[1].rglob("*")):
+        if path.suffix in (".py", ".kl1") and "microcode" not in path.parts[-3:-1]:
+            checksum = zlib.crc32(path.read_bytes(), checksum)
+    return checksum
+
+
+def _checked_payload(data: bytes) -> bytes:
+    if not MAGIC.startswith(data[: len(MAGIC)]):
+        raise ImageError(f"the image is damaged: it does not start as an image does; {_AGAIN}")
+    if len(data) < _HEADER.size:
+        raise ImageError(f"the image is truncated: its header is incomplete; {_AGAIN}")
+    _, version, length, checksum = _HEADER.unpack_from(data)
+    if version != FORMAT_VERSION:
+        raise ImageError(
+            f"the image has format version {version}, and this kl1 reads version "
+            f"{FORMAT_VERSION}; use a newer kl1, or {_AGAIN}"
+        )
+    payload = data[_HEADER.size :]
+    if len(payload) < length:
+        missing = length - len(payload)
+        raise ImageError(f"the image is truncated: {missing:,} bytes are missing; {_AGAIN}")
+    if len(payload) > length or zlib.crc32(payload) != checksum:
+        raise ImageError(f"the image is damaged: its checksum is wrong; {_AGAIN}")
+    return payload
+
+
+def _recipe(document: Any) -> Recipe:
+    sources = tuple(
+        Source(from_plain(str, name), base64.b64decode(data, validate=True))
+        for name, data in document["sources"]
+    )
+    reclaim = Reclaim[from_plain(str, document["reclaim"]).upper()]
+    return Recipe(sources, from_plain(str | None, document["goal"]), reclaim)
+
+
+def _image(recipe: Recipe, compiled: Any) -> Image:
+    parts = {name: from_plain(kind, compiled[name]) for name, kind in _plain_fields().items()}
+    code = tuple(map(WIDEST.decode, compiled["code"]))
+    if len(code) != len(parts["where"]):
+        raise ValueError("each instruction needs a place")
+    return Image(**vars(recipe), code=code, **parts)
+
+
+def _plain_fields() -> dict[str, Any]:
+    hints = get_type_hints(Image)
+    return {name: kind for name, kind in hints.items() if name not in {*_IN_RECIPE, "code"}}

@@ -1,0 +1,1 @@
+"""The microprogram that makes the datapath a KL1 machine."""

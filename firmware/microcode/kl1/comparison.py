@@ -1,0 +1,160 @@
+"""One walk through two terms serves `wait_equal`, `compare` and `hash`.
+
+X and Y are the current pair. Pairs still to be seen lie on a work stack from TOP up to the goal
+stack, and it may grow down to FLOOR. MODE says who is asking; for `hash` it is the hash so far.
+"""
+
+from ...isa.instructions import Op
+from ...isa.registers import Register
+from ...isa.word import MAX_ARITY, VALUE_BITS, Tag, make
+from ..assembler import Assembler
+from ..fields import Action, Alu, Condition, Need, Result
+from ..notation import (
+    DONE,
+    EXTRA,
+    FLOOR,
+    INTERRUPTIBLE,
+    MODE,
+    PEEK,
+    QUIET,
+    TARGET,
+    TOP,
+    A,
+    B,
+    D,
+    Literal,
+    N,
+    U,
+    V,
+    X,
+    Y,
+    act,
+    add,
+    also_move,
+    at,
+    at_c,
+    at_index,
+    compute,
+    goto,
+    has_tag,
+    leave,
+    load,
+    move,
+    need,
+    on_a,
+    on_b,
+    read,
+    store,
+    test,
+    unless,
+    when,
+)
+
+_EQUALITY, _ORDER = Literal(make(Tag.ATOM)), Literal(make(Tag.CODE))
+_HASH_FACTOR = Literal(31)
+_HASHING = has_tag(MODE, Tag.INT)
+_BOTH_BOUND = need(Need.BOUND, a=A, b=B)
+
+
+def deep_tests(u: Assembler) -> None:
+    same_atomic = test(Condition.SAME_ATOMIC, A, B)
+    u.instruction(Op.WAIT_EQUAL, _BOTH_BOUND, unless(same_atomic, "equal_cells"), DONE)
+    u.label("equal_cells")
+    pointer = test(Condition.POINTER, A)
+    u.step(unless(pointer, TARGET), move(MODE, _EQUALITY), goto("walk_both"))
+    u.instruction(Op.HASH, need(Need.BOUND, a=A), move(MODE, B))  # which is 0
+    u.step(move(Y, A), also_move(X, A), goto("walk"))
+    u.instruction(Op.COMPARE, _BOTH_BOUND)
+    u.step(move(MODE, _ORDER))
+    u.label("walk_both")
+    u.step(move(Y, B), also_move(X, A))
+    u.label("walk")
+    u.step(read(TOP, Result.STACK))
+    u.step(read(FLOOR, Result.ROOM))
+    u.step(compute(FLOOR, TOP, Alu.SUBTRACT, FLOOR))
+    _pair(u)
+    _parts(u)
+    _verdicts(u)
+
+
+def _pair(u: Assembler) -> None:
+    u.label("pair")
+    same_tag = test(Condition.SAME_TAG, X, Y)
+    u.step(need(Need.BOUND, X, Y), PEEK, INTERRUPTIBLE, unless(same_tag, "tags_differ"))
+    u.step(when(test(Condition.POINTER, X), "cells"), move(V, Y), also_move(U, X))
+    _order_words(u, "atomic")
+    u.label("next_pair")
+    u.step(read(N, Result.STACK))
+    u.step(when(test(Condition.SAME, TOP, N), "terms_equal"), load(at(TOP), X, Y))
+    u.step(add(TOP, TOP, 2), goto("pair"))
+
+    # Sets N to the number of parts, which lie after the addresses in X and Y.
+    u.label("cells")
+    u.step(unless(has_tag(X, Tag.LIST), "headed_cells"), move(N, Literal(2)))
+    u.step(add(X, X, -1))
+    u.step(add(Y, Y, -1), goto("next_part"))
+    u.label("headed_cells")
+    u.step(load(at(Y), V))
+    u.step(load(at(X), U))
+    u.step(when(has_tag(X, Tag.STRING), "strings"))
+    _order_words(u, "header")
+    u.step(unless(has_tag(X, Tag.STRUCT), "count_left"))
+    u.step(compute(N, U, Alu.AND, Literal(MAX_ARITY)), goto("next_part"))
+    u.label("count_left")
+    u.step(move(N, U), goto("next_part"))
+    u.label("strings")  # in dictionary order the lengths count last, so they are pushed first
+    u.step(when(test(Condition.LESS, U, V), "left_shorter"), move(N, V), goto("consider"))
+    u.label("left_shorter")
+    u.step(move(N, U), goto("consider"))
+
+
+def _order_words(u: Assembler, name: str) -> None:
+    """Goes on if U and V are the same, with U mixed into the hash."""
+    u.step(unless(test(Condition.SAME, U, V), "words_differ"))
+    u.step(unless(_HASHING, f"{name}_seen"))
+    u.step(compute(MODE, MODE, Alu.MULTIPLY, _HASH_FACTOR))
+    u.step(compute(MODE, MODE, Alu.ADD, U))
+    u.label(f"{name}_seen")
+
+
+def _parts(u: Assembler) -> None:
+    """From the right, so that the leftmost is popped first. Equal atomic parts need no room."""
+    u.label("next_part")
+    none_left = test(Condition.SAME, N, Register.ZERO)
+    u.step(when(none_left, "next_pair"))
+    u.step(load(at_index(X, N), U))
+    u.step(load(at_index(Y, N), V))
+    u.step(add(N, N, -1))
+    u.label("consider")
+    u.step(when(_HASHING, "push_pair"))
+    u.step(when(test(Condition.SAME_ATOMIC, U, V), "next_part"))
+    u.step(when(test(Condition.EITHER_POINTER, U, V), "push_pair"), read(TOP, Result.STACK))
+    u.label("push_pair")
+    u.step(add(TOP, TOP, -2))
+    u.step(when(test(Condition.LESS, TOP, FLOOR), "no_work_room"))
+    u.step(store(at_c(TOP), U, V), QUIET, goto("next_part"))
+    u.label("no_work_room")
+    u.step(read(N, Result.ROOM))  # below zero, if this goal was resumed
+    u.step(unless(test(Condition.LESS, N, Register.ZERO), "ask_for_more"), move(N, Register.ZERO))
+    u.label("ask_for_more")
+    u.step(add(N, N, 1))
+    u.step(act(Action.ASK), on_b(N))
+    u.step(leave(EXTRA))
+
+
+def _verdicts(u: Assembler) -> None:
+    u.label("tags_differ")
+    u.step(read(U, Result.TAG), on_a(X))
+    u.step(read(V, Result.TAG), on_a(Y))
+    u.label("words_differ")
+    u.step(when(has_tag(MODE, Tag.ATOM), TARGET), move(D, Literal(1)))
+    u.step(when(test(Condition.GREATER, U, V), "done"))
+    u.step(add(D, Register.ZERO, -1), DONE)
+
+    u.label("terms_equal")  # `wait_equal` has no destination
+    u.step(when(_HASHING, "hashed"), move(D, Literal(0)), DONE)
+    u.label("hashed")
+    u.step(move(U, Literal(1)))
+    u.step(compute(U, U, Alu.SHIFT_LEFT, Literal(VALUE_BITS - 1)))
+    u.step(add(U, U, -1))
+    u.step(compute(D, MODE, Alu.AND, U), DONE)

@@ -1,0 +1,164 @@
+"""Routines for the instructions that mark, free and make room."""
+
+from ...isa.commands import Stop
+from ...isa.instructions import Op
+from ...isa.registers import Register
+from ...isa.word import Cell, Tag
+from ..assembler import Assembler
+from ..fields import Action, Allocation, Alu, Condition, Need, Offset, Result, Size
+from ..notation import (
+    CARRY,
+    CARRY_BOTH,
+    DONE,
+    FLOOR,
+    INTERRUPTIBLE,
+    QUIET,
+    TARGET,
+    TOP,
+    A,
+    B,
+    Literal,
+    N,
+    U,
+    V,
+    X,
+    Y,
+    act,
+    add,
+    also_move,
+    at,
+    at_index,
+    compute,
+    free,
+    goto,
+    halt,
+    has_tag,
+    home_of,
+    leave,
+    load,
+    move,
+    need,
+    on_b,
+    read,
+    store,
+    test,
+    unless,
+    when,
+)
+from .building import count_elements
+
+
+def single_cells(u: Assembler) -> None:
+    white = test(Condition.WHITE_POINTER, A)
+    u.instruction(Op.MARK_ELEMENT, need(Need.FOLLOWED, a=A), when(white, "blacken"), DONE)
+    u.label("blacken")
+    u.step(store(home_of(A), A), move(A, A), {"mark_b": 1}, DONE)
+    for op, cell, size in (
+        (Op.COLLECT_LIST, Cell.LIST, Size.TWO),
+        (Op.COLLECT_STRUCTURE, Cell.STRUCTURE, Size.EXTRA),
+        (Op.COLLECT_GOAL, Cell.GOAL, Size.EXTRA),
+    ):
+        u.instruction(op, free(A, cell, size, Allocation.FREE_IF_WHITE), CARRY_BOTH, DONE)
+
+
+def whole_terms(u: Assembler) -> None:
+    """X is being dropped. The garbage stack lies from TOP up to the goal stack, and may grow down
+    to FLOOR; what does not fit there is left to the collector."""
+    disposable = test(Condition.DISPOSABLE, A)
+    u.instruction(Op.BRANCH_IF_GARBAGE, when(test(Condition.ANY_DISPOSABLE), TARGET), DONE)
+    u.instruction(Op.COLLECT_VALUE, when(disposable, "drop_operand"), CARRY_BOTH, DONE)
+    u.label("drop_operand")
+    u.step(when(test(Condition.COUNTED, A), "drop_counted"), move(X, A))
+    u.step(CARRY_BOTH)
+    u.label("drop")
+    u.step(need(Need.FOLLOWED, a=X), when(test(Condition.DISPOSABLE, X), "drop_deeply"), DONE)
+    u.label("drop_counted")
+    u.step(load(at(A, Offset.ONE), N), also_move(X, A))
+    u.step(CARRY_BOTH)
+    u.step(when(test(Condition.SAME, N, Literal(1)), "drop_deeply"), add(N, N, -1))
+    u.step(store(at(X, Offset.ONE), N), DONE)
+    u.label("drop_deeply")
+    u.step(read(TOP, Result.STACK))
+    u.step(read(FLOOR, Result.ROOM))
+    u.step(compute(FLOOR, TOP, Alu.SUBTRACT, FLOOR))
+
+    u.label("drop_next")
+    u.step(need(Need.FOLLOWED, a=X), unless(test(Condition.DISPOSABLE, X), "pop_garbage"))
+    u.step(
+        unless(has_tag(X, Tag.LIST), "drop_other"),
+        load(at(X), Y, X),
+        free(X, Cell.LIST, Size.TWO),
+    )
+    u.step(when(test(Condition.DISPOSABLE, Y), "drop_head"), goto("drop_next"))
+    u.label("drop_head")
+    u.step(move(X, Y), also_move(V, X))
+    _push_garbage(u, then="drop_next")
+
+    u.label("drop_other")
+    u.step(when(has_tag(X, Tag.REF), "drop_variable"))
+    count_elements(u, "drop")
+    u.step(when(has_tag(X, Tag.STRING), "drop_cell"))
+    u.label("drop_element")
+    u.step(when(test(Condition.SAME, N, Register.ZERO), "drop_cell"))
+    u.step(load(at_index(X, N), V))
+    u.step(add(N, N, -1))
+    _push_garbage(u, then="drop_element")
+    u.label("drop_cell")
+    u.step(free(X, Cell.STRUCTURE, Size.HEADER), on_b(U))
+
+    u.label("pop_garbage")
+    u.step(read(N, Result.STACK))
+    u.step(when(test(Condition.SAME, TOP, N), "done"), load(at(TOP), X))
+    u.step(add(TOP, TOP, 1), goto("drop_next"))
+
+    u.label("drop_variable")  # an unbound one has another reference, unless it is counted
+    u.step(unless(test(Condition.COUNTED, X), "pop_garbage"), load(at(X), Y, N))
+    u.step(when(test(Condition.GREATER, N, Literal(1)), "count_down"))
+    u.step(free(X, Cell.RC, Size.TWO), move(X, Y), goto("drop_content"))
+    u.label("count_down")
+    u.step(add(N, N, -1))
+    u.step(store(at(X, Offset.ONE), N), goto("pop_garbage"))
+
+
+def freed_variables(u: Assembler) -> None:
+    """An unbound one may still hold notes of goals that have run. The collector takes those."""
+    u.label("drop_content")
+    u.step(when(test(Condition.NO_VALUE, X), "pop_garbage"), goto("drop_next"))
+
+
+def _push_garbage(u: Assembler, then: str) -> None:
+    """Pushes V, if it is worth it and there is room."""
+    u.step(unless(test(Condition.DISPOSABLE, V), then))
+    u.step(unless(test(Condition.GREATER, TOP, FLOOR), then))
+    u.step(add(TOP, TOP, -1))
+    u.step(store(at(TOP), V), QUIET, goto(then))
+
+
+def room(u: Assembler) -> None:
+    u.instruction(Op.HAS_ROOM, unless(test(Condition.ROOMY, b=B), TARGET), CARRY, DONE)
+    u.instruction(Op.RESERVE, unless(test(Condition.ROOMY, b=B), "ask_for_operand"), DONE)
+    u.label("ask_for_operand")
+    u.step(move(N, B))
+    u.label("ask")
+    u.step(act(Action.ASK), on_b(N))
+    u.step(leave(TARGET))
+
+    u.instruction(Op.RESERVE_COPY, when(test(Condition.BLACK, A), "size_copy"), DONE)
+    u.label("size_copy")
+    u.step(when(test(Condition.COUNTED, A), "size_counted"), move(X, A))
+    u.label("size_cell")
+    count_elements(u, "size")
+    u.step(unless(test(Condition.COUNTING), "size_known"))
+    u.step(compute(N, N, Alu.MULTIPLY, Literal(3)))  # each element may get a counted cell
+    u.label("size_known")
+    u.step(add(N, N, 1))
+    u.step(unless(test(Condition.ROOMY, b=N), "ask"), DONE)
+    u.label("size_counted")
+    u.step(load(at(A), X), goto("size_cell"))
+
+    u.instruction(Op.BRANCH_IF_ASKED, when(test(Condition.ASKED), TARGET), DONE)
+    u.instruction(Op.BRANCH_IF_FULL, when(test(Condition.FULL), TARGET), DONE)
+    u.instruction(Op.COLLECT_GARBAGE, INTERRUPTIBLE)
+    u.step(act(Action.COLLECT))
+    cramped = when(test(Condition.CRAMPED), halt(Stop.MEMORY))
+    u.step(cramped, act(Action.ASK), on_b(Register.ZERO), DONE)

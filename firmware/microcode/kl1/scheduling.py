@@ -1,0 +1,120 @@
+"""Routines for the instructions that stack, suspend and resume goals, and for the host's."""
+
+from ...isa.commands import Stop
+from ...isa.instructions import Op
+from ...isa.registers import WAIT_AREA, Register, Vector, code_word
+from ...isa.word import NOTE_WORDS, UNBOUND, Cell, Tag, header
+from ..assembler import Assembler, Fragment
+from ..fields import Action, Base, Condition, Offset, Result, Size
+from ..notation import (
+    CARRY,
+    DONE,
+    INTERRUPTIBLE,
+    NEW,
+    TARGET,
+    A,
+    B,
+    D,
+    E,
+    Literal,
+    N,
+    U,
+    V,
+    X,
+    Y,
+    act,
+    add,
+    also_move,
+    at,
+    at_c,
+    b_has_tag,
+    free,
+    goto,
+    halt,
+    has_tag,
+    leave,
+    load,
+    move,
+    named_by,
+    on_b,
+    read,
+    store,
+    take,
+    test,
+    unless,
+    when,
+)
+
+_PUSH: Fragment = {"base": Base.PUSH}
+_POP: Fragment = {"base": Base.POP}
+_WAITED: Fragment = {"base": Base.WAITED}
+_NO_LINK = Literal(UNBOUND)
+_RECORD = take(D, Tag.HOOK, Cell.GOAL, Size.HEADER)
+
+
+def stack(u: Assembler) -> None:
+    u.instruction(Op.PUSH, store(_PUSH, B, A), CARRY, DONE)
+    u.instruction(Op.SPAWN, store(_PUSH, B, A), read(D, Result.EXTRA, Tag.CODE), CARRY, DONE)
+    u.instruction(Op.POP, load(_POP, D, E), DONE)
+    u.instruction(Op.PUT_GOAL, _RECORD, store(NEW, B, A), DONE)
+    is_record = has_tag(A, Tag.HOOK)
+    u.instruction(Op.READ_RECORD, unless(is_record, TARGET), load(at(A, Offset.ONE), D, E), DONE)
+
+
+def suspension(u: Assembler) -> None:
+    new_record = _RECORD, store(NEW, B), act(Action.COUNT_SUSPENSION)
+    u.instruction(Op.SUSPEND, unless(test(Condition.ONE_WAIT), "suspend_on_many"), *new_record)
+    u.step(load(_WAITED, E), store(_WAITED, D), DONE)
+
+    u.label("suspend_on_many")  # Y is the ticket
+    u.step(when(test(Condition.NO_WAITS), halt(Stop.NO_CLAUSE)), *new_record)
+    u.step(read(N, Result.WAITS))
+    u.step(take(Y, Tag.TICKET, Cell.NOTE, Size.TWO), store(NEW, D, N))
+    u.step(move(E, _NO_LINK))
+    u.label("hang_note")
+    u.step(load(at(N, Offset(WAIT_AREA - 1)), X))
+    u.step(add(N, N, -1))
+    u.step(load(at(X), U))
+    note = Literal(header(Tag.NOTE, Vector.NOTE, NOTE_WORDS - 1))
+    u.step(take(V, Tag.HOOK, Cell.NOTE, Size.HEADER), store(NEW, note, U))
+    u.step(store(at_c(V, Offset.TWO), Register.PRIORITY, Y))
+    u.step(store(at(X), V))
+    u.step(when(test(Condition.GREATER, N, Register.ZERO), "hang_note"), DONE)
+
+    u.instruction(Op.REDEEM, load(at(A, Offset.THREE), Y))
+    u.step(free(A, Cell.NOTE, Size.HEADER), on_b(note))
+    u.step(load(at(Y), D, N))
+    u.step(when(test(Condition.SAME, N, Literal(1)), "last_note"), add(N, N, -1))
+    u.step(store(at_c(Y), _NO_LINK, N), DONE)
+    u.label("last_note")
+    u.step(free(Y, Cell.NOTE, Size.TWO), DONE)
+
+
+def resumption(u: Assembler) -> None:
+    first_record = load(at(A), X, Y)
+    unwake = move(Register.WOKEN, _NO_LINK), act(Action.FORGET_WAITS)
+    runnable = test(Condition.RUNNABLE, A)
+    u.instruction(Op.SCHEDULE, unless(runnable, "not_runnable"), first_record, goto("run_record"))
+    u.instruction(Op.RESUME, unless(has_tag(A, Tag.HOOK), "run_stack"), first_record)
+    u.label("run_record")
+    u.step(*unwake, also_move(Register.RECORD, A))
+    u.step(unless(b_has_tag(Y, Tag.HOOK), named_by(X)))
+    u.step(store(_PUSH, Y, Register.NEXT))
+    u.step(move(Register.NEXT, Literal(code_word(Vector.REST))))
+    u.step(leave(named_by(X)))
+
+    u.label("not_runnable")
+    u.step(when(test(Condition.FULL), TARGET))
+    u.label("run_stack")
+    u.step(*unwake)
+    u.step(leave(named_by(Register.NEXT)))
+
+
+def host(u: Assembler) -> None:
+    """Waiting has a step to itself, so that the time the host takes leaves no mark on the rest."""
+    u.instruction(Op.SEND, act(Action.AWAIT_OUTBOX), INTERRUPTIBLE)
+    u.step(act(Action.SEND), on_b(B), DONE)
+    u.instruction(Op.RECEIVE, act(Action.AWAIT_INBOX), INTERRUPTIBLE)
+    u.step(act(Action.RECEIVE), read(D, Result.RECEIVED), DONE)
+    for op, reason in ((Op.ERROR, Stop.ERROR), (Op.EXIT, Stop.EXIT), (Op.FINISH, Stop.FINISHED)):
+        u.instruction(op, leave(halt(reason)))

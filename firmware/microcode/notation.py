@@ -1,0 +1,178 @@
+"""The vocabulary that microprograms are written in. Each word is a fragment of a step."""
+
+from typing import NamedTuple
+
+from ..isa.commands import Stop
+from ..isa.registers import SCRATCH
+from ..isa.word import Cell, Tag, tag_of, value_of
+from .assembler import Fragment, merged
+from .fields import (
+    Action,
+    Allocation,
+    Alu,
+    Base,
+    Condition,
+    Exit,
+    Field,
+    Load,
+    Need,
+    Offset,
+    Result,
+    Size,
+    Store,
+)
+
+# The instruction's operands and destinations, and the scratch registers.
+A, B, C, D, E = Field.A, Field.B, Field.C, Field.D, Field.E
+X, Y, U, V, N, TOP, FLOOR, MODE = SCRATCH
+
+
+class Literal(NamedTuple):
+    word: int
+
+
+Source = int | Literal
+
+DONE: Fragment = {"last": 1}
+QUIET: Fragment = {"quiet": 1}
+UNBIND: Fragment = {"unbind": 1}
+PEEK: Fragment = {"peek": 1}
+BLACK: Fragment = {"black": 1}
+INTERRUPTIBLE: Fragment = {"interruptible": 1}
+TARGET: Fragment = {"exit": Exit.TARGET}
+EXTRA: Fragment = {"exit": Exit.EXTRA}
+
+
+def on_a(register: int) -> Fragment:
+    return {"a": register}
+
+
+def on_b(source: Source) -> Fragment:
+    if isinstance(source, Literal):
+        word = source.word
+        return {"b": Field.LITERAL, "literal": value_of(word), "literal_tag": tag_of(word)}
+    return {"b": source}
+
+
+def need(kind: Need, a: int | None = None, b: int | None = None) -> Fragment:
+    return merged(
+        {} if a is None else {"a": a, "need_a": kind}, {} if b is None else {"b": b, "need_b": kind}
+    )
+
+
+def goto(label: str) -> Fragment:
+    return {"next": label}
+
+
+def halt(reason: Stop) -> Fragment:
+    return {"exit": Exit.HALT, "branch": reason}
+
+
+def named_by(register: int) -> Fragment:
+    return {"exit": Exit.NAMED, "a": register}
+
+
+def test(condition: Condition, a: int | None = None, b: Source | None = None) -> Fragment:
+    ports = [on_a(a) if a is not None else {}, on_b(b) if b is not None else {}]
+    return merged({"condition": condition}, *ports)
+
+
+def has_tag(register: int, tag: Tag) -> Fragment:
+    return merged(test(Condition.TAG, register), {"tag": tag})
+
+
+def b_has_tag(source: Source, tag: Tag) -> Fragment:
+    return merged(test(Condition.TAG_OF_B, b=source), {"tag": tag})
+
+
+def when(condition: Fragment, place: Fragment | str) -> Fragment:
+    return merged(condition, {"branch": place} if isinstance(place, str) else place)
+
+
+def unless(condition: Fragment, place: Fragment | str) -> Fragment:
+    return merged(when(condition, place), {"negate": 1})
+
+
+def leave(place: Fragment) -> Fragment:
+    return unless({}, place)
+
+
+def move(destination: int, source: Source) -> Fragment:
+    return merged({"d": destination, "result": Result.B}, on_b(source))
+
+
+def also_move(destination: int, register: int) -> Fragment:
+    """Through port C, beside whatever else the step does."""
+    return {"e": destination, "c": register}
+
+
+def read(destination: int, result: Result, tag: Tag = Tag.INT) -> Fragment:
+    return {"d": destination, "result": result, **({"tag": tag} if result >= Result.ALU else {})}
+
+
+def compute(destination: int, a: int, alu: Alu, b: Source, tag: Tag = Tag.INT) -> Fragment:
+    return merged(read(destination, Result.ALU, tag), {"alu": alu}, on_a(a), on_b(b))
+
+
+def add(destination: int, a: int, amount: int) -> Fragment:
+    alu = Alu.ADD if amount >= 0 else Alu.SUBTRACT
+    return compute(destination, a, alu, Literal(abs(amount)))
+
+
+def at(register: int, offset: Offset = Offset.ZERO) -> Fragment:
+    return {"base": Base.A, "a": register, "offset": offset}
+
+
+def at_index(register: int, index: Source) -> Fragment:
+    return merged(at(register, Offset.B), on_b(index))
+
+
+def at_c(register: int, offset: Offset = Offset.ZERO) -> Fragment:
+    """Leaves port A free for the second word of a store."""
+    return {"base": Base.C, "c": register, "offset": offset}
+
+
+def home_of(register: int) -> Fragment:
+    return {"base": Base.HOME, "a": register}
+
+
+NEW: Fragment = {"base": Base.NEW}
+
+
+def load(
+    address: Fragment, first: int, second: int | None = None, how: Load = Load.PLAIN
+) -> Fragment:
+    pair: Fragment = {} if second is None else {"e": second, "load_second": 1}
+    return merged(address, {"load": how, "d": first}, pair)
+
+
+def store(address: Fragment, first: Source, second: int | None = None) -> Fragment:
+    if second is None:
+        return merged(address, {"store": Store.B}, on_b(first))
+    return merged(address, {"store": Store.B_THEN_A}, on_b(first), on_a(second))
+
+
+def bind(variable: int, value: Source) -> Fragment:
+    return merged(at(variable), {"store": Store.BIND}, on_b(value))
+
+
+def take(destination: int, tag: Tag, cell: Cell, size: Size) -> Fragment:
+    taking: Fragment = {"allocation": Allocation.TAKE, "cell": cell, "size": size}
+    return merged(read(destination, Result.NEW, tag), taking)
+
+
+def reuse(destination: int, tag: Tag, cell: Cell, size: Size) -> Fragment:
+    return take(destination, tag, cell, size) | {"allocation": Allocation.REUSE, "c": C}
+
+
+def free(register: int, cell: Cell, size: Size, how: Allocation = Allocation.FREE) -> Fragment:
+    return {"allocation": how, "a": register, "cell": cell, "size": size}
+
+
+def act(action: Action) -> Fragment:
+    return {"action": action}
+
+
+# The moves that an instruction carries.
+CARRY = also_move(E, C)
+CARRY_BOTH = merged(move(D, B), CARRY)

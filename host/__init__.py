@@ -1,0 +1,1 @@
+"""What runs a program on any machine, simulated or on a board, and explains how it ended."""

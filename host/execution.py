@@ -1,0 +1,38 @@
+"""Runs an image on any machine, to a result."""
+
+from collections.abc import Sequence
+
+from ..firmware.isa.commands import STATUS_WORDS
+from ..firmware.isa.image import Image
+from .explain.stopped import Stopped
+from .explain.stops import answers, explain, too_large
+from .machine import Machine, Options, Progress, fits
+from .outcome import Outcome, Result
+from .services.requests import Host
+from .statistics import statistics
+
+
+def execute(
+    machine: Machine, image: Image, options: Options, host: Host, progress: Progress | None = None
+) -> Result:
+    """Raises MachineError and HostError. The program's output is flushed whatever happens."""
+    if not fits(image, options):
+        verdict = too_large(image, options)
+        nothing = [0] * STATUS_WORDS
+        figures = statistics(verdict.outcome, nothing, options.heap_words, machine.counts_cycles)
+        return Result(verdict.outcome, verdict.status, verdict.message, figures, {})
+    machine.load(image, options)
+    try:
+        machine.run(host, progress)
+    finally:
+        host.flush()
+    return conclude(machine, image, options, host.atoms)
+
+
+def conclude(machine: Machine, image: Image, options: Options, atoms: Sequence[str]) -> Result:
+    """Reads a machine that has stopped. `atoms` are the host's, as a run may add to the image's."""
+    stopped = Stopped(machine, image, options, atoms)
+    verdict = explain(stopped)
+    figures = statistics(verdict.outcome, stopped.status, options.heap_words, machine.counts_cycles)
+    found = answers(stopped) if verdict.outcome == Outcome.SUCCESS else {}
+    return Result(verdict.outcome, verdict.status, verdict.message, figures, found)

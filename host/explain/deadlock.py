@@ -1,0 +1,103 @@
+"""The report of a deadlock: the goals, what each waits for, and where to look first."""
+
+from ...firmware.compiler.syntax.terms import Atom
+from ...firmware.isa.word import Tag, tag_of, value_of
+from ..outcome import Outcome, Verdict
+from .goals import Goal, Goals
+from .report import counted, report
+from .waiting import Sleeper, causes, sleepers
+
+_GOALS_SHOWN = 20
+_CAUSES_SHOWN = 3
+_ITEMS_SHOWN = 6
+
+# The library's processes whose first argument is a stream of the user's.
+_STREAMS = {
+    ("$stream", "serve"): "the request stream",
+    ("$stream", "output"): "the output stream",
+    ("$stream", "input"): "the input stream",
+    ("io", "output"): "the output stream",
+    ("io", "instream"): "the input stream",
+    ("builtin", "forward"): "an input stream",
+}
+
+
+def deadlock(goals: Goals) -> Verdict:
+    found = sleepers(goals)
+    ends = causes(found)[:_CAUSES_SHOWN]
+    first = [sleeper for end in ends for sleeper in end]
+    shown = list(dict.fromkeys([*first, *found]))[:_GOALS_SHOWN]
+    numbers = {sleeper: number for number, sleeper in enumerate(shown, start=1)}
+    lines = []
+    for sleeper, number in numbers.items():
+        lines.append(f"{number:2}. {_describe(goals, sleeper)}{_held_by(goals, sleeper, numbers)}")
+        if place := goals.blame(sleeper.goal).place:
+            lines.append(f"      {goals.quote(place)}")
+    if len(found) > len(shown):
+        lines.append(f"... and {len(found) - len(shown):,} more")
+    advice = [_advice(goals, end, numbers) for end in ends if end[0] in numbers]
+    lines += [f"look {'next' if at else 'first'} at {text}" for at, text in enumerate(advice)]
+    are = "is" if len(found) == 1 else "are"
+    headline = f"{counted(len(found), 'goal')} {are} suspended, and nothing is left to run"
+    return report(goals.stopped.image, Outcome.DEADLOCK, None, headline, *lines)
+
+
+def _describe(goals: Goals, sleeper: Sleeper) -> str:
+    goal = sleeper.goal
+    callee = goals.blame(goal).callee
+    if stream := _stream(goal):
+        subject = f"{stream} of {callee}"
+        if _is_open(goals, sleeper):
+            return f"{subject} waits for a message or [] on {_awaited(goals, sleeper)}"
+        subject += f", at {goals.terms.show(goal.arguments[0])},"
+    elif goal.routine.key.module == "$write" or goal.routine.key.name == "print_when":
+        subject = f"{_style(goals, goal)}, in the middle of a term for {callee},"
+    else:
+        subject = goals.show(goal)
+    return f"{subject} waits for {_awaited(goals, sleeper)}"
+
+
+def _stream(goal: Goal) -> str | None:
+    return _STREAMS.get(goal.routine.key[:2]) if goal.in_library else None
+
+
+def _is_open(goals: Goals, sleeper: Sleeper) -> bool:
+    """Whether it is a stream that has served every message."""
+    if not _stream(sleeper.goal):
+        return False
+    rest = goals.stopped.follow(sleeper.goal.arguments[0])
+    return tag_of(rest) == Tag.REF and value_of(rest) in sleeper.variables
+
+
+def _style(goals: Goals, goal: Goal) -> str:
+    """The message that is being written. Only io's streams hold it back in their own module."""
+    if goal.routine.key.module == "$write":
+        style = goals.terms.read(goal.arguments[goal.routine.key.name != "visit"])
+        if isinstance(style, Atom):
+            return style.name
+    return "print"
+
+
+def _awaited(goals: Goals, sleeper: Sleeper) -> str:
+    names = [goals.terms.variable(address).name for address in sleeper.variables[:_ITEMS_SHOWN]]
+    return " or ".join(names + ["..."] * (len(sleeper.variables) > _ITEMS_SHOWN))
+
+
+def _held_by(goals: Goals, sleeper: Sleeper, numbers: dict[Sleeper, int]) -> str:
+    if sleeper.holder not in numbers:
+        return ""
+    return f"; goal {numbers[sleeper.holder]} holds {goals.terms.variable(sleeper.held).name}"
+
+
+def _advice(goals: Goals, end: list[Sleeper], numbers: dict[Sleeper, int]) -> str:
+    first = end[0]
+    if len(end) > 1:
+        listed = [str(numbers[sleeper]) for sleeper in end[:_ITEMS_SHOWN] if sleeper in numbers]
+        members = ", ".join(listed + ["..."] * (len(listed) < len(end)))
+        return f"goals {members}: a cycle, in which each waits for a variable that the next holds"
+    subject, awaited = f"goal {numbers[first]}", _awaited(goals, first)
+    if not first.certain:
+        return f"{subject}: many goals wait for {awaited}"
+    if _is_open(goals, first):
+        return f"{subject}: the stream was never closed; bind its end, {awaited}, to []"
+    return f"{subject}: no goal that is left can bind {awaited}"

@@ -1,0 +1,69 @@
+"""A stopped machine's words. On a board each read is a round trip, so they are kept."""
+
+from collections.abc import Sequence
+
+from ...firmware.isa.commands import Status
+from ...firmware.isa.image import Image
+from ...firmware.isa.instructions import Instruction
+from ...firmware.isa.word import UNBOUND, Tag, arity_of, make, tag_of, value_of
+from ..machine import Machine, Options
+
+_BLOCK_WORDS = 128
+_NO_WORD = make(Tag.FREE)
+
+
+class Stopped:
+    def __init__(
+        self, machine: Machine, image: Image, options: Options, atoms: Sequence[str]
+    ) -> None:
+        self.machine = machine
+        self.image = image
+        self.options = options
+        self.atoms = atoms
+        self.status = list(machine.status())
+        self.pc = self.status[Status.PC]
+        self._blocks: dict[int, Sequence[int]] = {}
+        self._registers: dict[int, int] = {}
+
+    def word(self, address: int) -> int:
+        if address >= self.options.heap_words:
+            return _NO_WORD
+        offset = address % _BLOCK_WORDS
+        start = address - offset
+        if start not in self._blocks:
+            count = min(_BLOCK_WORDS, self.options.heap_words - start)
+            self._blocks[start] = self.machine.read_heap(start, count)
+        return self._blocks[start][offset]
+
+    def words(self, addresses: range) -> list[int]:
+        return [self.word(address) for address in addresses]
+
+    def register(self, number: int) -> int:
+        if number not in self._registers:
+            self._registers[number] = self.machine.read_register(number)
+        return self._registers[number]
+
+    def operand_b(self, instruction: Instruction) -> int:
+        return instruction.b if instruction.constant else self.register(instruction.b)
+
+    def follow(self, word: int) -> int:
+        """The value, or else a REF to the unbound variable."""
+        for _ in range(self.options.heap_words):
+            if tag_of(word) != Tag.REF:
+                return word
+            content = self.word(value_of(word))
+            if content == UNBOUND or tag_of(content) == Tag.HOOK:
+                return word
+            word = content
+        return _NO_WORD
+
+    def parts(self, word: int) -> range:
+        """Where the parts of a list cell, a structure, a vector or a string lie."""
+        tag, address = tag_of(word), value_of(word)
+        if tag == Tag.LIST:
+            return range(address, address + 2)
+        if tag not in (Tag.STRUCT, Tag.VECTOR, Tag.STRING):
+            return range(0)
+        first = self.word(address)
+        count = arity_of(first) if tag == Tag.STRUCT else value_of(first)
+        return range(address + 1, min(address + 1 + count, self.options.heap_words))

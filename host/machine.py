@@ -1,0 +1,117 @@
+"""The one interface of the model, the simulated design and a board."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ..firmware.isa.commands import (
+    CODE_CHUNKS,
+    DATA_BITS,
+    STATUS_WORDS,
+    Action,
+    Command,
+    Setting,
+)
+from ..firmware.isa.encoding import Encoding
+from ..firmware.isa.image import Image
+from ..firmware.isa.schemes import Share
+from ..firmware.isa.word import ADDRESS_BITS
+from .services.requests import Host
+
+BOARD_HEAP_WORDS = 1 << 16
+MIN_HEAP_WORDS = 1 << 10
+MAX_HEAP_WORDS = 1 << ADDRESS_BITS
+MAX_CYCLE_LIMIT = (1 << DATA_BITS) - 1
+
+# Told the cycles so far (on the model, the instructions) a few times a second.
+Progress = Callable[[int], None]
+
+
+class MachineError(Exception):
+    """The machine cannot be built, reached or loaded. The text says why, and what to do."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to run an image. The image itself says how cells are reclaimed."""
+
+    heap_words: int = BOARD_HEAP_WORDS
+    max_cycles: int | None = None
+    share: Share = Share.OFF
+    stress: bool = False  # collect after every reduction
+
+
+def settings(image: Image, options: Options) -> dict[Setting, int]:
+    # Giving up when under a twentieth of the heap is free avoids ever closer collections.
+    slack = max(8, options.heap_words // 20 - image.reserve)
+    return {
+        Setting.HEAP_START: image.heap_start,
+        Setting.HEAP_LIMIT: options.heap_words,
+        Setting.RESERVE: image.reserve,
+        Setting.SLACK: slack,
+        Setting.RECLAIM: image.reclaim,
+        Setting.SHARE: options.share,
+        Setting.STRESS: options.stress,
+        Setting.MAX_CYCLES: options.max_cycles or 0,
+    }
+
+
+def fits(image: Image, options: Options) -> bool:
+    """Whether the constants leave room for a first reduction. Nothing else may be loaded."""
+    return image.heap_start + image.reserve <= options.heap_words
+
+
+class Machine(ABC):
+    """Load it, run it until it stops, then read it."""
+
+    counts_cycles = True
+
+    @abstractmethod
+    def load(self, image: Image, options: Options) -> None: ...
+
+    @abstractmethod
+    def run(self, host: Host, progress: Progress | None = None) -> None: ...
+
+    @abstractmethod
+    def status(self) -> Sequence[int]:
+        """Indexed by `Status` and by `tally_address`."""
+
+    @abstractmethod
+    def read_heap(self, address: int, count: int) -> Sequence[int]: ...
+
+    @abstractmethod
+    def read_register(self, number: int) -> int: ...
+
+
+class PortMachine(Machine):
+    """A machine that is reached through the core's host port. Its `run` sends the START."""
+
+    encoding: Encoding
+
+    @abstractmethod
+    def transact(self, commands: Iterable[Command]) -> list[int]:
+        """Gives the replies to those that read."""
+
+    def load(self, image: Image, options: Options) -> None:
+        self.transact(load_commands(image, options, self.encoding))
+
+    def status(self) -> Sequence[int]:
+        return self.transact(Command(Action.READ_STATUS, at) for at in range(STATUS_WORDS))
+
+    def read_heap(self, address: int, count: int) -> Sequence[int]:
+        return self.transact(Command(Action.READ_HEAP, address + at) for at in range(count))
+
+    def read_register(self, number: int) -> int:
+        return self.transact([Command(Action.READ_REGISTER, number)])[0]
+
+
+def load_commands(image: Image, options: Options, encoding: Encoding) -> Iterator[Command]:
+    for address, instruction in enumerate(image.code):
+        bits = encoding.encode(instruction)
+        for chunk in reversed(range(CODE_CHUNKS)):
+            data = bits >> chunk * DATA_BITS & (1 << DATA_BITS) - 1
+            yield Command(Action.STAGE if chunk else Action.WRITE_CODE, address, data)
+    for address, word in enumerate(image.constants, image.constants_start):
+        yield Command(Action.WRITE_HEAP, address, word)
+    for setting, value in settings(image, options).items():
+        yield Command(Action.SET, setting, int(value))

@@ -1,0 +1,49 @@
+"""Whether a board can run an image, by what the board says of itself."""
+
+from collections.abc import Sequence
+
+from ...firmware.isa.commands import INSTRUCTION_SET
+from ...firmware.isa.image import Image
+from ...firmware.isa.schemes import Share
+from ...firmware.isa.serial_protocol import PROTOCOL, Identity
+from ..machine import MachineError, Options
+
+
+def identity_of(port: str, numbers: Sequence[int]) -> Identity:
+    """Refuses a bitstream that another version of kl1 has made."""
+    if len(numbers) != len(Identity._fields) or numbers[0] != PROTOCOL:
+        difference = "another version of the link"
+    elif (identity := Identity(*numbers)).instruction_set != INSTRUCTION_SET:
+        difference = f"instruction set {identity.instruction_set:08x}, not {INSTRUCTION_SET:08x}"
+    else:
+        return identity
+    raise MachineError(
+        f"{port}: the board has {difference}; make it a new bitstream with `kl1 build --flash`"
+    )
+
+
+def check_fit(board: Identity, image: Image, options: Options) -> None:
+    if shortage := _shortage(board, image, options):
+        raise MachineError(f"{shortage}; the simulator (--on rtl) has no such limit")
+
+
+def _shortage(board: Identity, image: Image, options: Options) -> str | None:
+    registers, offsets = 1 << board.register_bits, 1 << board.code_bits
+    widest = max(instruction.extra for instruction in image.code)
+    if options.heap_words > board.heap_words:
+        return f"--heap is {options.heap_words:,} words, and the board has {board.heap_words:,}"
+    if options.share != Share.OFF and not board.share_rows:
+        return "--share needs the sharer, for which this board has no room"
+    if len(image.code) > board.code_words:
+        return (
+            f"the program has {len(image.code):,} instructions, "
+            f"and the board holds {board.code_words:,}"
+        )
+    if image.registers > registers:
+        return f"the program needs {image.registers} registers, and the board has {registers}"
+    if widest >= offsets:
+        return (
+            f"the program reaches {widest:,} words into a term, "
+            f"and the board's instructions reach {offsets - 1:,}"
+        )
+    return None

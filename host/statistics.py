@@ -1,0 +1,43 @@
+"""A machine's counters in the format of --stats."""
+
+from collections.abc import Sequence
+
+from ..firmware.isa.commands import Status, Tally, tally_address
+from ..firmware.isa.word import Cell
+from .outcome import Outcome
+
+FORMAT_VERSION = 1
+_REPORTED_CELLS = (Cell.LIST, Cell.VARIABLE, Cell.STRUCTURE, Cell.RC)
+
+
+def statistics(
+    outcome: Outcome, status: Sequence[int], heap_words: int, counts_cycles: bool
+) -> dict:
+    def cycles(counter: Status) -> int | None:
+        return status[counter] if counts_cycles else None
+
+    return {
+        "format": "kl1-statistics",
+        "version": FORMAT_VERSION,
+        "outcome": outcome.value,
+        "reductions": status[Status.REDUCTIONS],
+        "suspensions": status[Status.SUSPENSIONS],
+        "instructions": status[Status.INSTRUCTIONS],
+        "cycles": cycles(Status.CYCLES),
+        "heap": {"words": heap_words, "peak": status[Status.HEAP_PEAK]},
+        "cells": {
+            cell.name.lower(): {t.name.lower(): status[tally_address(cell, t)] for t in Tally}
+            for cell in _REPORTED_CELLS
+        },
+        "collector": {
+            "runs": status[Status.COLLECTIONS],
+            "cycles": cycles(Status.COLLECTOR_CYCLES),
+            "longest": cycles(Status.LONGEST_COLLECTION),
+            "live": status[Status.LIVE_WORDS],
+        },
+        "sharer": {
+            "runs": status[Status.SHARINGS],
+            "cycles": cycles(Status.SHARER_CYCLES),
+            "words_saved": status[Status.WORDS_SAVED],
+        },
+    }

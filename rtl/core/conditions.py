@@ -1,0 +1,58 @@
+"""What each condition of a microinstruction tests."""
+
+from amaranth import Cat, Const, Value
+from amaranth.lib import data
+
+from ...firmware.isa.word import Tag
+from ...firmware.microcode.fields import Condition
+from ..units.scheduler import Ledger
+from ..word import Word
+
+
+def conditions(
+    step: data.View,
+    ports: list[Word],
+    a_is_element: Value,
+    overflow: Value,
+    counting: Value,
+    ledger: Ledger,
+) -> dict[Condition, Value]:
+    a, b, c = ports
+    same_tag = a.tag == b.tag
+    same = same_tag & (a.value == b.value)
+    white = [port.is_pointer() & ~port.mrb for port in ports]
+    counted = [port.has(Tag.REF) & port.mrb & counting for port in ports]
+    return {
+        Condition.NEVER: Const(0),
+        Condition.TAG: a.tag == step.tag,
+        Condition.TAG_OF_B: b.tag == step.tag,
+        Condition.POINTER: a.is_pointer(),
+        Condition.BLACK: a.mrb,
+        Condition.WHITE_POINTER: white[0],
+        Condition.DISPOSABLE: white[0] | counted[0],
+        Condition.ANY_DISPOSABLE: Cat(*white, *counted).any(),
+        Condition.COUNTED: counted[0],
+        Condition.INDEXED: a.has(Tag.VECTOR, Tag.STRING),
+        Condition.NO_VALUE: a.has(Tag.UNBOUND, Tag.HOOK),
+        Condition.ELEMENT: a_is_element,
+        Condition.SAME: same,
+        Condition.SAME_ATOMIC: same & ~a.is_pointer(),
+        Condition.SAME_TAG: same_tag,
+        Condition.LESS: a.value.as_signed() < b.value.as_signed(),
+        Condition.GREATER: a.value.as_signed() > b.value.as_signed(),
+        Condition.BOTH_POINTERS: a.is_pointer() & b.is_pointer(),
+        Condition.EITHER_POINTER: a.is_pointer() | b.is_pointer(),
+        Condition.BINDABLE: a.has(Tag.REF) & ~counted[0] & ~same,
+        Condition.OVERFLOW: overflow,
+        Condition.IN_RANGE: b.value < c.value,
+        Condition.ROOMY: ledger.room >= b.value.as_signed(),
+        Condition.NO_WAITS: ledger.waits == 0,
+        Condition.ONE_WAIT: ledger.waits == 1,
+        Condition.WOKEN: ledger.woken,
+        Condition.FIRST_WOKEN: a.has(Tag.HOOK) & ~ledger.woken,
+        Condition.ASKED: ledger.asked,
+        Condition.FULL: ledger.full,
+        Condition.RUNNABLE: a.has(Tag.HOOK) & ~ledger.full,
+        Condition.CRAMPED: ledger.room < ledger.needed,
+        Condition.COUNTING: counting,
+    }

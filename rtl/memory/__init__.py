@@ -1,0 +1,1 @@
+"""The ways to memory: their signatures, and the heap's banks."""

@@ -1,0 +1,1 @@
+"""The units that the stages use. Each can be read and tested alone."""

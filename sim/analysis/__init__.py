@@ -1,0 +1,1 @@
+"""Measures programs, and reports what it finds."""

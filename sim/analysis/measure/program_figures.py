@@ -1,0 +1,104 @@
+"""The figures of the report on a user's program."""
+
+from collections import Counter, defaultdict
+
+from ....firmware.compiler.loader import shown_sources
+from ....firmware.compiler.syntax.source import source_lines
+from ....firmware.isa.observation import Cause
+from ....firmware.isa.schemes import Reclaim, Share, scheme_name
+from ....host.machine import Options, fits
+from ....host.outcome import Outcome
+from .cycles import where_cycles_go
+from .lines import COLLECTOR, LineFigures, line_at
+from .observation import Observation, observe_lines
+from .programs import Program
+from .runs import Lab, Run
+from .smallest import smallest_heap
+from .steps import record_steps
+
+FORMAT_VERSION = 1
+CYCLE_BUDGET = 20_000_000
+MODEL_INSTRUCTIONS = 3_000_000
+_SHOWN_OUTPUT = 4_000  # bytes
+_SEARCH_RUNS = 4  # a search for a heap may cost this many times the run itself, or else the budget
+_SCHEMES = (
+    (Reclaim.MRB, Share.OFF),
+    (Reclaim.LRC, Share.OFF),
+    (Reclaim.NONE, Share.OFF),
+    (Reclaim.MRB, Share.AFTER_GC),
+    (Reclaim.MRB, Share.BETWEEN_GC),
+)
+_LINE_FIGURES = (
+    *("reductions", "cycles", "suspensions", "cells"),
+    *("made_multiple", "garbage", "other_garbage", "updates", "copies"),
+)
+
+
+def profile_program(lab: Lab, program: Program, heap: int, budget: int = CYCLE_BUDGET) -> dict:
+    """`budget` is the most cycles that one run may take."""
+    image = program.image()
+    run = lab.run(program, heap=heap, max_cycles=budget)
+    seen = None
+    if fits(image, Options(heap)):
+        length = min(MODEL_INSTRUCTIONS, run.figures["instructions"])
+        limit = length if run.result.outcome == Outcome.LIMIT else MODEL_INSTRUCTIONS
+        seen = observe_lines(lab, program, Options(heap, max(1, limit)), length)
+    live = seen.timeline["most_live"] if seen else 0
+    return {
+        "format": "kl1-report",
+        "version": FORMAT_VERSION,
+        "kind": "program",
+        "goal": program.goal,
+        "cycle_budget": budget,
+        "run": run.figures | where_cycles_go(image, run.profile),
+        "message": run.result.message,
+        "output": run.result.output[:_SHOWN_OUTPUT].decode(errors="replace"),
+        "answers": {name: text[:_SHOWN_OUTPUT] for name, text in run.result.answers.items()},
+        "output_is_cut": len(run.result.output) > _SHOWN_OUTPUT,
+        "schemes": [_scheme(lab, program, *scheme, heap, budget, live) for scheme in _SCHEMES],
+        "model": seen and _model_figures(seen, run),
+        "lines": _lines(program, run, seen.lines if seen else defaultdict(Counter)),
+        "sources": source_texts(program),
+        "steps": seen and record_steps(program, heap),
+    }
+
+
+def source_texts(program: Program) -> dict[str, list[str]]:
+    return {s.name: source_lines(s) for s in shown_sources(program.sources, program.goal)}
+
+
+def _scheme(
+    lab: Lab, program: Program, reclaim: Reclaim, share: Share, heap: int, budget: int, live: int
+) -> dict:
+    def run_in(words: int, cycles: int) -> Run:
+        return lab.run(program, reclaim, words, share, cycles)
+
+    run, smallest = run_in(heap, budget), None
+    if run.result.outcome != Outcome.LIMIT:
+        allowance = max(budget, _SEARCH_RUNS * run.figures["cycles"])
+        smallest = smallest_heap(run_in, run, live + program.image(reclaim).reserve, allowance)
+    names = {"reclaim": scheme_name(reclaim), "share": scheme_name(share)}
+    return names | {"run": run.figures, "smallest_heap": smallest}
+
+
+def _model_figures(seen: Observation, run: Run) -> dict:
+    figures = seen.result.statistics
+    return {
+        "instructions": figures["instructions"],
+        "is_whole_run": figures["instructions"] >= run.figures["instructions"],
+        "heap": seen.timeline,
+        "garbage": [
+            {"cause": why.value, "file": line.file, "line": line.number, "words": words}
+            for (why, line), words in seen.garbage.most_common()
+        ],
+    }
+
+
+def _lines(program: Program, run: Run, lines: LineFigures) -> list[dict]:
+    for (address, cause), cycles in run.profile.items():
+        line = COLLECTOR if cause == Cause.COLLECTION else line_at(program.image(), address)
+        lines[line]["cycles"] += cycles
+    return [
+        {"file": line.file, "line": line.number} | {key: counts[key] for key in _LINE_FIGURES}
+        for line, counts in sorted(lines.items())
+    ]

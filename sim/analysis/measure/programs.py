@@ -1,0 +1,46 @@
+"""A program to be measured, and those that ship in the package."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import BinaryIO
+
+from ....firmware.compiler.loader import load
+from ....firmware.compiler.syntax.source import Source
+from ....firmware.isa.image import Image
+from ....firmware.isa.schemes import Reclaim
+
+
+@dataclass(eq=False)
+class Program:
+    """`stdin` gives each run its input. A shipped one must print `expected`."""
+
+    name: str
+    sources: tuple[Source, ...]
+    goal: str | None = None
+    stdin: Callable[[], BinaryIO] = io.BytesIO
+    expected: bytes | None = None
+    images: dict[Reclaim, Image] = field(default_factory=dict)
+
+    def image(self, reclaim: Reclaim = Reclaim.MRB) -> Image:
+        if reclaim not in self.images:
+            self.images[reclaim] = load(self.sources, self.goal, reclaim)[0]
+        return self.images[reclaim]
+
+
+def shipped(folder: str) -> dict[str, Program]:
+    """The programs of one folder of `examples`, by name. One with no .out file prints nothing."""
+    entries = {entry.name: entry for entry in (files("kl1.examples") / folder).iterdir()}
+    programs = {}
+    for name in sorted(file.removesuffix(".kl1") for file in entries if file.endswith(".kl1")):
+        source = Source(f"{folder}/{name}.kl1", entries[f"{name}.kl1"].read_bytes())
+        output = entries.get(f"{name}.out")
+        programs[name] = Program(name, (source,), expected=output.read_bytes() if output else b"")
+    return programs
+
+
+def lesson() -> Program:
+    """The program that shows MRB at work in a few dozen instructions."""
+    name = "append.kl1"
+    return Program("append", (Source(name, (files("kl1.examples") / name).read_bytes()),))

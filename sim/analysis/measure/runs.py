@@ -1,0 +1,98 @@
+"""Runs programs for their figures, and never makes the same RTL run twice."""
+
+import io
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ....firmware.isa.image import Image
+from ....firmware.isa.observation import Cause
+from ....firmware.isa.schemes import Reclaim, Share, scheme_name
+from ....host.execution import execute
+from ....host.machine import BOARD_HEAP_WORDS, Machine, Options, fits
+from ....host.outcome import Outcome, Result
+from ....host.services.requests import Host
+from ...compiled.machine import Simulator
+from .programs import Program
+
+Profile = dict[tuple[int, Cause], int]
+
+
+class MeasurementError(Exception):
+    """A shipped program did not do what it should, so its figures would mean nothing."""
+
+
+@dataclass(frozen=True)
+class Run:
+    result: Result
+    profile: Profile
+    seconds: float  # of this process's CPU time
+
+    @property
+    def figures(self) -> dict:
+        return self.result.statistics
+
+    @property
+    def fitted(self) -> bool:
+        return self.result.outcome != Outcome.OUT_OF_MEMORY
+
+
+class Lab:
+    """`tell` is given a line of progress now and then."""
+
+    def __init__(self, tell: Callable[[str], None] = lambda text: None) -> None:
+        self.stage = ""
+        self._tell = tell
+        self._runs: dict[tuple[Program, Reclaim, Options], Run] = {}
+
+    def tell(self, text: str) -> None:
+        self._tell(f"{self.stage}: {text}" if self.stage else text)
+
+    def run(
+        self,
+        program: Program,
+        reclaim: Reclaim = Reclaim.MRB,
+        heap: int = BOARD_HEAP_WORDS,
+        share: Share = Share.OFF,
+        max_cycles: int | None = None,
+    ) -> Run:
+        """On the RTL."""
+        options = Options(heap, max_cycles, share)
+        if (key := (program, reclaim, options)) not in self._runs:
+            image, machine = program.image(reclaim), Simulator(profile=True)
+            started = time.process_time()
+            result = self.execute(machine, program, image, options)
+            seconds = time.process_time() - started
+            profile = machine.profile() if fits(image, options) else {}
+            self._runs[key] = Run(result, profile, seconds)
+        return self._runs[key]
+
+    def execute(self, machine: Machine, program: Program, image: Image, options: Options) -> Result:
+        where, unit = ("RTL", "cycles") if machine.counts_cycles else ("model", "instructions")
+        title = f"{program.name} on the {where}, {scheme_name(image.reclaim)}"
+        title += f", {options.heap_words:,} words"
+        self.tell(title)
+        output = io.BytesIO()
+        host = Host(image.atoms, program.stdin(), output, io.BytesIO())
+        result = execute(
+            machine, image, options, host, lambda done: self.tell(f"{title}: {done:,} {unit}")
+        )
+        result = replace(result, output=output.getvalue())
+        _check(program, result, title)
+        return result
+
+
+def _check(program: Program, result: Result, title: str) -> None:
+    if program.expected is None or result.outcome in (Outcome.OUT_OF_MEMORY, Outcome.LIMIT):
+        return
+    if result.outcome != Outcome.SUCCESS:
+        raise MeasurementError(f"{title} did not succeed:\n{result.message}")
+    if result.output != program.expected:
+        raise MeasurementError(f"{title} printed {result.output!r}, not {program.expected!r}")
+
+
+def completed(run: Run, program: Program) -> Run:
+    """For a run whose figures are needed whole."""
+    if run.result.outcome != Outcome.SUCCESS:
+        raise MeasurementError(f"{program.name} did not finish:\n{run.result.message}")
+    return run

@@ -1,0 +1,142 @@
+"""What the page on a user's program shows."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ....host.machine import MIN_HEAP_WORDS
+from ..measure.garbage import Why
+from ..measure.lines import place_of
+from ..measure.smallest import PRECISION
+from . import plots
+from .tables import ABSENT, Columns, Origin, Plot, Section, Table, percent, ratio, whole
+
+_MOST_FINDINGS = 8
+_MOST_LINES = 3_000  # of a file; a longer one shows only the lines that ran
+_LINE_COLUMNS = {
+    "cycles": "cycles",
+    "reductions": "reductions",
+    "suspensions": "suspensions",
+    "cells": "cells made",
+    "made_multiple": "made multiple",
+    "garbage": "garbage words",
+    "copies": "updates copied",
+}
+_OTHER_CAUSES = {
+    Why.UNBOUND: "variables dropped before anything bound them",
+    Why.UNREAD: "variables bound with no reader left, and their values",
+    Why.CONSTANT: "variables bound to constant terms",
+    Why.SKIPPED: "bound variables that the collector removed before they were read",
+    Why.CYCLE: "cycles",
+    Why.NOTE: "notes of goals that waited for several variables",
+    Why.LARGE: "freed cells too large for a free list",
+    Why.DROPPED: "terms dropped without being freed",
+}
+
+
+class Finding(NamedTuple):
+    place: str
+    anchor: str  # of the line's row
+    text: str
+    row: dict
+
+
+def program_view(figures: dict) -> dict:
+    """The names that program.html uses."""
+    lines, model = figures["lines"], figures["model"]
+    return {
+        "title": ", ".join(figures["sources"]),
+        "run": figures["run"],
+        "total": {key: sum(row[key] for row in lines) for key in (*_LINE_COLUMNS, "other_garbage")},
+        "most": {key: max((row[key] for row in lines), default=0) for key in _LINE_COLUMNS},
+        "line_columns": _LINE_COLUMNS,
+        "listings": list(_listings(figures)),
+        "system_rows": [row for row in lines if not row["line"]],
+        "blamed": _findings(figures, "garbage"),
+        "copying": _findings(figures, "copies"),
+        "other_garbage": model and _other_garbage(model["garbage"]),
+        "heap": model and _heap(model["heap"], figures["run"]["heap"]["words"]),
+        "schemes": _schemes(figures),
+    }
+
+
+def _findings(figures: dict, key: str) -> list[Finding]:
+    sources, findings = figures["sources"], []
+    worst = sorted((row for row in figures["lines"] if row[key]), key=lambda row: -row[key])
+    for row in worst[:_MOST_FINDINGS]:
+        anchor, text = "system", ""
+        if row["line"] and row["file"] in sources:
+            anchor = f"line-{list(sources).index(row['file'])}-{row['line']}"
+            text = "".join(sources[row["file"]][row["line"] - 1 : row["line"]]).strip()
+        findings.append(Finding(place_of(row), anchor, text, row))
+    return findings
+
+
+def _listings(figures: dict) -> Iterator[tuple[str, list[tuple[int, str, dict | None]]]]:
+    rows = {(row["file"], row["line"]): row for row in figures["lines"]}
+    for file, texts in figures["sources"].items():
+        lines = [(at, text, rows.get((file, at))) for at, text in enumerate(texts, 1)]
+        yield file, [line for line in lines if line[2] or len(lines) <= _MOST_LINES]
+
+
+def _other_garbage(garbage: list[dict]) -> Table:
+    words: Counter[str] = Counter()
+    worst: dict[str, str] = {}
+    for entry in garbage:  # the largest is first
+        if entry["cause"] != Why.MULTIPLE:
+            words[entry["cause"]] += entry["words"]
+            worst.setdefault(entry["cause"], place_of(entry))
+    rows = [[_OTHER_CAUSES[Why(why)], worst[why], whole(n)] for why, n in words.most_common()]
+    return Table(
+        [Columns(None, ["cause", "most were made at"]), Columns(Origin.MODEL, ["words"])], rows
+    )
+
+
+def _heap(timeline: dict, heap_words: int) -> Section:
+    method = """Under MRB, sampled between reductions; constants and the goal stack are included.
+    Live words are those that a collection would keep. The gap above them waits for the collector.
+    Collections that come very close together are not all drawn."""
+    plot = Plot(plots.heap_over_time(timeline, heap_words), Origin.MODEL)
+    return Section("heap", "The heap over time", method, plot)
+
+
+def _schemes(figures: dict) -> Section:
+    rows, base = [], figures["run"]
+    for scheme in figures["schemes"]:
+        run, collector = scheme["run"], scheme["run"]["collector"]
+        comparable = run["outcome"] == base["outcome"] and run["reductions"] == base["reductions"]
+        rows.append(
+            [
+                scheme["reclaim"],
+                scheme["share"],
+                run["outcome"],
+                whole(run["reductions"]),
+                whole(run["cycles"]),
+                ratio(run["cycles"], base["cycles"]) if comparable else ABSENT,
+                _smallest(scheme["smallest_heap"]),
+                whole(collector["runs"]),
+                whole(collector["longest"]),
+            ]
+        )
+    names = ["outcome", "reductions", "cycles", "against mrb", "smallest heap", "collections"]
+    groups = [
+        Columns(None, ["--reclaim", "--share"]),
+        Columns(Origin.RTL, [*names, "longest pause"]),
+    ]
+    method = f"""Each in {base["heap"]["words"]:,} words of heap. The longest pause is in cycles,
+    and includes any sharing. The smallest heap is the least, in words, in which a run did not run
+    out of memory, found to within {percent(PRECISION - 1)}; a range means that the search used up
+    its cycles. The machine takes no heap under {MIN_HEAP_WORDS:,} words. A run that reached the
+    cycle budget has no search."""
+    return Section("schemes", "The schemes side by side", method, None, [Table(groups, rows)])
+
+
+def _smallest(search: dict | None) -> str:
+    if search is None:
+        return ABSENT
+    works, fails = search["works"], search["fails"]
+    if works is None:
+        return f"over {fails:,}"
+    if fails is None:
+        return whole(works) if works == MIN_HEAP_WORDS else f"at most {works:,}"
+    return whole(works) if works <= fails * PRECISION else f"{fails:,} to {works:,}"

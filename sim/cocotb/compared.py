@@ -1,0 +1,111 @@
+"""A core under cocotb as a `Machine`, every step of which is compared with the model."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ...firmware.isa.commands import Action, Command
+from ...firmware.isa.image import Image
+from ...host.machine import Options, PortMachine, Progress
+from ...host.services.requests import Host
+from ...rtl.config import Config
+from ..check.lockstep import Difference, LockStep
+from .ports import TracePort, command_bits
+
+# A reply to a command; a word sent; an address and its word after a collection; a collection whose
+# words cannot be seen; the trace port and the cycle.
+REPLY, SENT, HEAP, UNSEEN, TRACE = b"R", b"S", b"H", b"U", b"T"
+Event = tuple[bytes, int, int]
+
+_FIRST_BATCH = 1 << 9  # batches grow from this, so that an early difference is found early
+_CYCLES_PER_COMMAND = 200  # far more than the worst stalls need
+
+
+class Pause(NamedTuple):
+    """How things stand after a batch."""
+
+    obeyed: bool
+    starved: bool
+    running: bool
+    collecting: bool
+
+
+class ComparedCore(PortMachine):
+    """Its methods raise Difference. `steps` and `cycles` say how far the latest run has agreed."""
+
+    def __init__(self, config: Config, largest_batch: int) -> None:
+        self.config, self.encoding = config, config.encoding
+        self.steps = self.cycles = 0
+        self._largest_batch = largest_batch
+        self._lockstep: LockStep | None = None
+
+    @abstractmethod
+    def _batch(
+        self, cycles: int, commands: Sequence[int], words: Sequence[int]
+    ) -> tuple[Pause, Iterable[Event]]:
+        """Clocks until the commands are obeyed; with none, until the core starves or stops."""
+
+    def load(self, image: Image, options: Options) -> None:
+        self._image, self._options = image, options
+        super().load(image, options)
+
+    def transact(self, commands: Iterable[Command]) -> list[int]:
+        bits = list(map(command_bits, commands))
+        if not bits:
+            return []
+        pause, events = self._batch(_CYCLES_PER_COMMAND * (len(bits) + 1), bits, [])
+        replies = self._follow(events)
+        if not pause.obeyed:
+            raise Difference(self.steps + 1, "the RTL hangs: its host port does not answer")
+        return replies
+
+    def start(self, host: Host) -> None:
+        self._lockstep = LockStep(self._image, self._options, host)
+        self._trace = TracePort(self.config)
+        self._starved = self._heap_is_unseen = False
+        self.steps = self.cycles = 0
+        self.transact([Command(Action.START)])
+
+    def advance(self, cycles: int) -> Pause:
+        """Runs on for at most so many cycles."""
+        assert self._lockstep, "no run has been started"
+        steps = self.steps
+        pause, events = self._batch(cycles, [], self._lockstep.replies() if self._starved else [])
+        self._follow(events)
+        self._starved = pause.starved
+        if pause.running and not pause.starved and self.steps == steps:
+            self._lockstep.wait(cycles)
+        return pause
+
+    def run(self, host: Host, progress: Progress | None = None) -> None:
+        self.start(host)
+        assert self._lockstep
+        cycles = _FIRST_BATCH
+        while self.advance(cycles).running:
+            cycles = min(2 * cycles, self._largest_batch)
+            if progress:
+                progress(self.cycles)
+        self._lockstep.finish(self.status())
+
+    def _undefined(self) -> Difference:
+        step = self.steps + 1
+        return Difference(step, f"an output of the RTL is undefined at step {step}")
+
+    def _follow(self, events: Iterable[Event]) -> list[int]:
+        """Passes on what has happened, and gives the replies to commands."""
+        lockstep, replies = self._lockstep, []
+        for kind, first, second in events:
+            if kind == REPLY:
+                replies.append(first)
+            elif not lockstep:
+                continue
+            elif kind == SENT:
+                lockstep.send(first)
+            elif kind == HEAP:
+                self._trace.heap(first, second)
+            elif kind == UNSEEN:
+                self._heap_is_unseen = True
+            elif retired := self._trace.take(first, second):
+                lockstep.retire(retired, self._heap_is_unseen)
+                self.steps, self.cycles, self._heap_is_unseen = lockstep.steps, second, False
+        return replies

@@ -1,0 +1,38 @@
+"""Which microinstructions a run has reached, and which ways their branches have gone."""
+
+from dataclasses import dataclass
+
+from ...firmware.microcode.kl1.program import microprogram
+
+Way = tuple[int, bool]  # a microinstruction's address, and whether it branched
+
+
+@dataclass(frozen=True)
+class Coverage:
+    reached: frozenset[Way] = frozenset()
+
+    def __or__(self, other: "Coverage") -> "Coverage":
+        return Coverage(self.reached | other.reached)
+
+    @staticmethod
+    def possible() -> list[Way]:
+        steps = microprogram().steps
+        return [(address, way) for address, step in enumerate(steps) for way in sorted(step.ways())]
+
+    def missed(self) -> list[str]:
+        """Such as `splice+1 branches` and `wake goes on`."""
+        steps = microprogram().steps
+        return [
+            f"{steps[address].name} {'branches' if branched else 'goes on'}"
+            for address, branched in self.possible()
+            if (address, branched) not in self.reached
+        ]
+
+    def steps(self) -> tuple[int, int]:
+        """How many microinstructions were reached, and how many there are."""
+        return len({address for address, _ in self.reached}), len(microprogram().steps)
+
+    def ways(self) -> tuple[int, int]:
+        """The same, counting each branch both ways."""
+        possible = self.possible()
+        return len(self.reached.intersection(possible)), len(possible)

@@ -1,0 +1,78 @@
+"""An Amaranth component as design.h, for a driver to include. translator.py describes it."""
+
+import json
+from collections.abc import Iterator
+
+from amaranth import Module, Signal, Value
+from amaranth.back import rtlil
+from amaranth.lib import data, wiring
+
+from ...rtl.config import SIMULATED
+from ...rtl.machine import Core
+from ...rtl.word import Word
+from .netlist import Bit, Bits, netlist_of
+from .translator import Translator, words_of
+
+Path = tuple[str, ...]
+Nets = tuple[Bit, ...]
+
+
+def generate(waves: bool) -> str:
+    return header_for(Core(SIMULATED), waves)
+
+
+def header_for(component: wiring.Component, waves: bool = False) -> str:
+    """Each member of the signature is a port, named by its path; so is each field of a record."""
+    m = Module()
+    m.submodules.core = component
+    ports = []
+    for path, member, value in component.signature.flatten(component):
+        for name, leaf in _leaves("_".join(map(str, path)).removeprefix("rams_"), value):
+            ports.append(port := Signal(len(leaf), name=name))
+            m.d.comb += leaf.eq(port) if member.flow == wiring.In else port.eq(leaf)
+    netlist = netlist_of(rtlil.convert(m, ports=ports, emit_src=False))
+    signals = _signals(netlist.names) if waves else {}
+    # Many names are for the same nets, which are dumped once.
+    probes = {bits: number for number, bits in enumerate(dict.fromkeys(signals.values()))}
+    return "\n".join(
+        [
+            Translator(netlist, [list(bits) for bits in probes]).translate(),
+            f"constexpr unsigned PROBES = {len(probes)};",
+            f"constexpr char VCD_HEADER[] = {json.dumps(''.join(_declarations(signals, probes)))};",
+        ]
+    )
+
+
+def _leaves(name: str, value: Value | data.View) -> Iterator[tuple[str, Value]]:
+    if isinstance(value, data.View) and not isinstance(value, Word):
+        for field, _ in value.shape():
+            yield from _leaves(f"{name}_{field}", value[field])
+    else:
+        yield name, Value.cast(value)
+
+
+def _signals(names: dict[str, Bits]) -> dict[Path, Nets]:
+    """The named signals by their paths. One of over 64 bits is shown in pieces."""
+    signals = {}
+    for name, bits in sorted(names.items()):
+        path = name.replace(" ", "_").split(".")
+        if path[0] != "core" or path[-1] in ("clk", "rst") or "$" in path[-1]:
+            continue
+        pieces = list(words_of(bits))
+        for index, piece in pieces:
+            signals[(*path[:-1], f"{path[-1]}_{index}" if pieces[1:] else path[-1])] = tuple(piece)
+    return signals
+
+
+def _declarations(signals: dict[Path, Nets], probes: dict[Nets, int]) -> Iterator[str]:
+    yield "$timescale 10 ns $end\n$scope module core $end\n$var wire 1 clk clk $end\n"
+    scopes = ["core"]
+    for (*path, name), bits in signals.items():
+        while scopes != path[: len(scopes)]:
+            scopes.pop()
+            yield "$upscope $end\n"
+        for scope in path[len(scopes) :]:
+            scopes.append(scope)
+            yield f"$scope module {scope} $end\n"
+        yield f"$var wire {len(bits)} p{probes[bits]} {name} $end\n"
+    yield "$upscope $end\n" * len(scopes) + "$enddefinitions $end\n"

@@ -1,0 +1,150 @@
+"""The synthesizable design as a `Machine`. The host only loads it, feeds it and reads it."""
+
+import ctypes
+import os
+import weakref
+from array import array
+from collections.abc import Callable, Iterable
+from ctypes import c_bool, c_char_p, c_int, c_size_t, c_uint64, c_void_p
+from enum import IntEnum, auto
+from functools import cache
+from itertools import chain
+
+from ...firmware.isa.commands import Action, Command
+from ...firmware.isa.encoding import WIDEST
+from ...firmware.isa.image import Image
+from ...firmware.isa.observation import Cause
+from ...firmware.microcode.fields import MICRO_ADDRESS_BITS
+from ...host.machine import MachineError, Options, PortMachine, Progress
+from ...host.services.requests import Host
+from ..retired import Retired, TraceReader
+from .build import load_driver, simulator_library
+from .coverage import Coverage
+
+_SLICE = 1 << 16  # cycles between looks at the host
+_WAVES_SLICE = 1 << 11
+_CAUSES = 8
+
+
+class _Pause(IntEnum):
+    SLICE_DONE = 0
+    STARVING = auto()
+    STOPPED = auto()
+    WAVES_FAILED = auto()
+
+
+class _Event(IntEnum):
+    RETIRED = 0
+    REGISTER = auto()
+    HEAP = auto()
+    CELL = auto()
+
+
+@cache
+def _driver(waves: bool) -> ctypes.CDLL:
+    functions = (
+        ("kl1_new", c_void_p, c_uint64, c_uint64, c_uint64, c_bool, c_void_p, c_void_p),
+        ("kl1_open_waves", c_bool, c_void_p, c_char_p),
+        ("kl1_delete", None, c_void_p),
+        ("kl1_transact", c_size_t, c_void_p, c_void_p, c_size_t, c_void_p),
+        ("kl1_run", c_int, c_void_p, c_uint64),
+        ("kl1_give", None, c_void_p, c_uint64),
+        ("kl1_cycles", c_uint64, c_void_p),
+        ("kl1_drain", c_size_t, c_void_p, c_bool, c_void_p),
+    )
+    return load_driver(simulator_library(waves), functions)
+
+
+def _zeros(count: int) -> "array[int]":
+    return array("Q", bytes(8 * count))
+
+
+def _address(words: "array[int]") -> int | None:
+    return words.buffer_info()[0] if words else None
+
+
+class Simulator(PortMachine):
+    """`on_retire` is given every instruction's effects. `profile` counts where the cycles go."""
+
+    encoding = WIDEST
+
+    def __init__(
+        self,
+        on_retire: Callable[[Retired], None] | None = None,
+        vcd: str | os.PathLike[str] | None = None,
+        profile: bool = False,
+    ) -> None:
+        self.on_retire = on_retire
+        self.vcd = vcd
+        self.profiling = profile
+        self._driver = _driver(vcd is not None)
+
+    def load(self, image: Image, options: Options) -> None:
+        self._profile = _zeros(self.profiling * (len(image.code) + 1) * _CAUSES)
+        self._coverage = _zeros(self.profiling * 2 << MICRO_ADDRESS_BITS)
+        self._core = self._driver.kl1_new(
+            image.heap_start,
+            options.heap_words,
+            len(image.code),
+            self.on_retire is not None,
+            _address(self._profile),
+            _address(self._coverage),
+        )
+        if not self._core:
+            raise MachineError("this computer has too little memory for that --heap")
+        weakref.finalize(self, self._driver.kl1_delete, self._core)
+        if self.vcd and not self._driver.kl1_open_waves(self._core, os.fsencode(self.vcd)):
+            raise MachineError(f"{os.fspath(self.vcd)}: cannot be written")
+        super().load(image, options)
+
+    def transact(self, commands: Iterable[Command]) -> list[int]:
+        words = array("Q", chain.from_iterable(commands))
+        count = len(words) // len(Command._fields)
+        replies = _zeros(count)
+        answered = self._driver.kl1_transact(self._core, _address(words), count, _address(replies))
+        return list(replies[:answered])
+
+    def run(self, host: Host, progress: Progress | None = None) -> None:
+        reader = TraceReader()
+        self.transact([Command(Action.START)])
+        while True:
+            pause = self._driver.kl1_run(self._core, _WAVES_SLICE if self.vcd else _SLICE)
+            if self.on_retire:
+                self._report(reader, self.on_retire)
+            for word in self._drain(events=False):
+                host.accept(word)
+            if pause == _Pause.STOPPED:
+                return
+            if pause == _Pause.WAVES_FAILED:
+                raise MachineError(f"{self.vcd}: the waves could not be written; is the disk full?")
+            if pause == _Pause.STARVING:
+                for _ in range(max(1, host.pending())):
+                    self._driver.kl1_give(self._core, host.reply())
+            elif progress:
+                progress(self._driver.kl1_cycles(self._core))
+
+    def profile(self) -> dict[tuple[int, Cause], int]:
+        """Cycles by code address and cause. A branch's lost cycles go to the branch."""
+        counts = enumerate(self._profile)
+        return {(at // _CAUSES, Cause(at % _CAUSES)): cycles for at, cycles in counts if cycles}
+
+    def coverage(self) -> Coverage:
+        ways = (divmod(at, 2) for at, count in enumerate(self._coverage) if count)
+        return Coverage(frozenset((address, bool(branched)) for address, branched in ways))
+
+    def _drain(self, events: bool) -> "array[int]":
+        words = _zeros(self._driver.kl1_drain(self._core, events, None))
+        self._driver.kl1_drain(self._core, events, _address(words))
+        return words
+
+    def _report(self, reader: TraceReader, on_retire: Callable[[Retired], None]) -> None:
+        words = iter(self._drain(events=True))
+        for kind, where, what in zip(words, words, words, strict=True):
+            if kind == _Event.RETIRED:
+                on_retire(reader.retire(where, what))
+            elif kind == _Event.REGISTER:
+                reader.register(where, what)
+            elif kind == _Event.HEAP:
+                reader.heap(where, what)
+            else:
+                reader.cell(what & 0xFF, what >> 8 & 0xFF, where, what >> 16)

@@ -1,0 +1,134 @@
+import pytest
+from kl1.firmware.compiler.frontend.linker import load_program
+from kl1.firmware.compiler.syntax.diagnostics import MAX_ERRORS
+from support.normal_form import errors_of, only_error, sources_of
+
+
+@pytest.mark.parametrize(
+    ("clause", "words"),
+    [
+        ("X is 1 + 2", "X := Expression"),
+        ("!, X = 1", "no cut"),
+        ("\\+ X = 1 | true", "no negation"),
+        ("X == 1 | true", "X =:= Y"),
+        ("var(X) | true", "unbound(X, R)"),
+        ("write(X)", "builtin:print"),
+        ("X =.. [f]", "functor_table:"),
+        ("X > 0, p(X)", ">/2 is a guard test"),
+        ("X := 7 // 2", "/ is the integer division"),
+        ("X := 2 ** 3", "no power"),
+        ("X := foo(1)", "foo/1 is not an arithmetic operator"),
+        ("X := a + 1", "the atom a is not an integer expression"),
+        ('X > "a" | true', "a string is not an integer expression"),
+        ("X + 1 := 3 + 1", "goes on the left"),
+        ("p(X) | true", "p/1 cannot be called in a guard: only built-in tests"),
+        ("main:p(X) | true", "main:p/1 cannot be called in a guard"),
+        ("interger(X) | true", "did you mean integer/1"),
+        ("Y > X, Y > 1 | true", "1:15: error: the variable Y is used in the guard before"),
+        ("_ > X | true", "the variable _ is used"),
+        ("Y = Z | X = Y - Z", "before it has a value"),
+        ("Y = f(X) | p(Y)", "cannot build the structure f/1"),
+        ("X @< [X] | true", "cannot build a list"),
+        ("(X > 0 -> true) | true", "cannot hold a conditional"),
+        ("X = a ; X = b | true", "has no ->"),
+        ("X = a | p(X) | true", "one bar"),
+        ("(X > 0 -> true ; p(X))", "otherwise ; true ->"),
+        ("(X > 0 -> true ; otherwise)", "between two branches"),
+        ("X", "the variable X cannot be a goal"),
+        ("3 | true", "the integer 3 cannot be a guard test"),
+        ("p(X)-1", "argument pair is named by a variable"),
+        ("1 <= X", "=<"),
+        ("X:p(1)", "named by an atom"),
+        ("p(X)@fast", "the atom fast is not a pragma"),
+        ("p(X)@priority(high)", "the atom high"),
+        ("p(X, 1)", "undefined predicate p/2 -- did you mean p/1?"),
+        ("new_vecter(X, 1)", "did you mean new_vector/2?"),
+        ("klicio(X)", "did you mean klicio:klicio/1?"),
+        ("klicio:klico(X)", "undefined predicate klicio:klico/1 -- did you mean klicio/1?"),
+        ("klicoi:klicio(X)", "no module klicoi -- did you mean klicio?"),
+        ("lists:append(X)", "lists:append/1: there is no module lists -- name the file"),
+        ("'$exit'(X)", "undefined predicate $exit/1"),
+        ("'$bound'(X) | true", "cannot be called in a guard"),
+        ("'$stream':serve(X, a, 0)", "no module $stream"),
+        ("generic:new(vector, X)", "wrong number of arguments"),
+        ("X = 1.5", "floating point"),
+        ("X $:= 1", "floating point"),
+        ("X $< 1 | true", "floating point"),
+        ("p($~(X))", "floating point"),
+        ("X := int(X)", "floating point"),
+        ('inline:"x" | p(X)', "inline C"),
+        ('inline:"x":[X+int] | true', "inline C"),
+        ('inline:"x":[X+int]', "inline C"),
+        ("generic:new(stack, X)", "user-defined generic objects"),
+        ("generic:new(random_numbers, X, 5)", "random number"),
+        ("X = module#main", "looked up at run time"),
+        ("timer:get_time_of_day(X)", "timers"),
+        ("unix:argv(X)", "command line"),
+        ('klicio:klicio([stdin(_), read_open("f", X)])', "read_open/2 is not supported"),
+        ("unix:unix([connect(a, X)])", "sockets"),
+        ("display_console(X) | true", "display_console/1 is not supported"),
+    ],
+)
+def test_mistakes_in_a_clause(clause, words):
+    assert words in only_error(f"main. p(X) :- {clause}.", goal="p(_)")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("main. p(1). q. p(2).", "1:16: error: the clauses of p/1 are not adjacent"),
+        ("main. X :- true.", "the variable X cannot be a head"),
+        ("main. a = b.", "cannot be defined"),
+        ("main :- true. p, q.", "period where a comma was meant"),
+        ("main. m:p.", ":- module"),
+        ("main. a --> b.", "argument pairs"),
+        ('main. :- inline:"#include <x>".', "inline C"),
+        ("main. :- implicit a:stream.", "implicit arguments"),
+        ("main. :- use_module(lists).", "unknown directive: use_module"),
+        (":- module(main, [p/1]). main.", "one atom"),
+        (":- with(3). main.", "Name = Term"),
+        (":- with((N = f(M))). main.", "holds the variable M"),
+        ("main :- p\np.", "1:10: error: syntax error: a period or a comma is missing"),
+        ("main", "the last period is missing"),
+        ("% nothing\n", "no main:main/0"),
+        ("main(_).", "there is main/1"),
+        (":- module m. main.", "--goal m:main"),
+    ],
+)
+def test_mistakes_in_a_file(text, words):
+    assert words in only_error(text)
+
+
+def test_one_run_reports_every_kind_of_error_in_order():
+    text = "main :- a, broken(1), b.\nbroken(X) :- f(X.\nunreached(X) :- X is 1.\nc :- 1 2."
+    assert [(e.place.line, e.place.column) for e in errors_of(text)] == [
+        (1, 9),
+        (1, 23),
+        (2, 17),
+        (3, 17),
+        (4, 8),
+    ]
+
+
+def test_errors_stop_at_a_limit():
+    *errors, last = errors_of("".join(f"p{n} :- (true -> q{n}).\n" for n in range(500)))
+    assert len(errors) == MAX_ERRORS
+    assert "stopped after" in last.message
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("p(Total, _Free, _) :- Totl = 1.", ["variable Total", "variable Totl"]),
+        ("p-S.", []),
+        (":- with((N = 1)). p(N).", []),
+        ("p(1). otherwise. q(2).", ["otherwise is ignored"]),
+        ("p(1). alternatively.", ["alternatively is ignored"]),
+        ("p(X) :- display_console(X) | true.", ["display_console/1"]),
+    ],
+)
+def test_warnings(text, expected):
+    _, warnings = load_program(sources_of(f"main. {text}"))
+    assert not any(warning.is_error for warning in warnings)
+    for warning, words in zip(warnings, expected, strict=True):
+        assert words in warning.message

@@ -1,0 +1,93 @@
+from io import BytesIO
+
+import pytest
+from kl1.firmware.compiler.syntax.terms import Atom
+from kl1.firmware.isa.word import FIRST_ATOMS, MRB, Tag, make
+from kl1.host.services import requests
+from kl1.host.services.requests import Host, HostError
+from support.interpreting import run_text
+from support.library_cases import HELPERS
+
+
+class Screen(BytesIO):
+    """Shows only what has been flushed."""
+
+    shown = b""
+
+    def flush(self):
+        self.shown = self.getvalue()
+
+
+def new_host(stdin=None, stdout=None):
+    return Host(FIRST_ATOMS, stdin or BytesIO(), stdout or BytesIO(), BytesIO())
+
+
+def send(host, *items):
+    for item in items:
+        host.accept(host.encode(Atom(item) if isinstance(item, str) else item) | MRB)
+
+
+def test_a_prompt_shows_before_input_is_awaited_and_a_line_is_enough():
+    screen, seen = Screen(), []
+
+    class Keyboard(BytesIO):
+        def read1(self, size):
+            seen.append(screen.shown)
+            return b"y\n"
+
+    host = new_host(Keyboard(), screen)
+    send(host, "fwrite", 1, 2, *b"? ", "getc")
+    assert host.reply() == ord("y")
+    send(host, "getc")
+    assert host.reply() == ord("\n")
+    assert seen == [b"? "]
+
+
+def test_a_terminal_gets_each_line_at_once():
+    screen = Screen()
+    screen.isatty = lambda: True
+    send(new_host(stdout=screen), "putc", 1, 97, "putc", 1, 10, "putc", 1, 98)
+    assert screen.shown == b"a\n"
+
+
+def test_output_and_error_keep_their_order():
+    screen = Screen()
+    send(new_host(stdout=screen), "putc", 1, 97, "putc", 2, 98)
+    assert screen.shown == b"a"
+
+
+def test_a_whole_term_is_pending_and_its_atoms_are_added():
+    host = new_host(BytesIO(b"novel. next."))
+    send(host, "gett")
+    replies = [host.decode(host.reply()) for _ in range(host.pending())]
+    assert replies == [Atom("atomic"), Atom("novel"), Atom("end"), 0]
+    assert host.pending() == 0
+    assert "novel" in host.atoms and "next" not in host.atoms
+
+
+@pytest.mark.parametrize(
+    "word", [make(Tag.INT, 3), make(Tag.ATOM, 0), make(Tag.ATOM, 99), make(Tag.LIST)]
+)
+def test_words_that_are_no_request(word):
+    with pytest.raises(HostError, match="the machine sent"):
+        new_host().accept(word)
+
+
+def test_a_reply_needs_a_request():
+    with pytest.raises(HostError, match="no request"):
+        new_host().reply()
+
+
+def test_the_atom_table_is_bounded(monkeypatch):
+    monkeypatch.setattr(requests, "MAX_ATOMS", len(FIRST_ATOMS))
+    with pytest.raises(HostError, match="atoms"):
+        new_host().atom_number("one more")
+
+
+def test_standard_error_gets_its_streams_and_syntax_errors():
+    body = (
+        "klicio:klicio([stderr(normal([putt('A')]))]), io:errstream([print('B')]), in([gett(ok)])"
+    )
+    result, stdout, stderr = run_text(f"main :- {body}.{HELPERS}", stdin=b"f(]. ok.")
+    assert (result.outcome, stdout) == ("success", b"")
+    assert stderr.startswith(b"'A'B") and b"syntax error" in stderr

@@ -1,0 +1,108 @@
+import functools
+import random
+
+import pytest
+from kl1.firmware.isa.schemes import Reclaim, Share
+from kl1.firmware.isa.sharing import INDEX_BITS, SHARE_ROWS, stir
+from kl1.firmware.isa.word import NIL, Tag, make
+from kl1.sim.cocotb.collector import check_calls
+from kl1.sim.cocotb.collector_harness import Harness
+from kl1.sim.cocotb.runner import BenchError
+from support.heaps import SHAPES, SHRINKING_SHAPES, Builder, random_call, shape_call
+
+WORDS = 4096
+harness = functools.cache(Harness)
+
+
+def on_rtl(calls):
+    return check_calls(harness(WORDS, 25, SHARE_ROWS), calls)
+
+
+def test_random_heaps_match_the_model():
+    on_rtl([random_call(seed) for seed in range(300)])
+
+
+def test_reset_in_mid_operation_is_followed_by_a_clean_run():
+    rng = random.Random(0)
+    calls = [random_call(seed, 25, share=Share.BETWEEN_GC) for seed in range(60)]
+    for call, cost in zip(calls, on_rtl(calls), strict=True):
+        call.reset_after = rng.randrange(1, cost.collector_cycles + cost.sharer_cycles)
+    on_rtl(calls)
+
+
+def test_a_small_collector_without_the_sharer_matches_under_icarus():
+    calls = [random_call(seed, 20) for seed in range(20)]
+    check_calls(harness(1000, 10, 0), calls, "icarus")
+
+
+def _collision(first, second):
+    """Two cells, each made from a number by its function, that get the same row and check."""
+    rng, firsts = random.Random(0), {}
+    while True:
+        number = rng.getrandbits(32)
+        hashes = [
+            functools.reduce(stir, words, tag) for tag, *words in (first(number), second(number))
+        ]
+        keys = [(hashed >> INDEX_BITS, hashed % 32) for hashed in hashes]
+        if keys[1] in firsts:
+            return first(firsts[keys[1]]), second(number)
+        firsts[keys[0]] = number
+
+
+def test_cells_whose_hashes_collide_stay_apart():
+    makers = [
+        [lambda n: (Tag.LIST, n, NIL)] * 2,
+        [lambda n: (Tag.LIST, NIL, n)] * 2,
+        [lambda n: (Tag.VECTOR, 4, 0, 0, 0, n)] * 2,
+        [lambda n: (Tag.VECTOR, 2, n, 0), lambda n: (Tag.VECTOR, 1, n)],
+        [lambda n: (Tag.VECTOR, 1, n), lambda n: (Tag.LIST, 1, n)],
+    ]
+    calls = []
+    for pair in makers:
+        b = Builder()
+        roots = [b.cell(*cell) for cell in _collision(*pair)] + [0] * 32  # for 32 rows
+        calls.append(b.call(roots, share=Share.AFTER_GC))
+        assert calls[-1].on_model(SHARE_ROWS)[1].words_saved == 0
+    on_rtl(calls)
+
+
+def test_every_shape_keeps_to_the_cycle_bounds():
+    names = [*SHAPES, *SHRINKING_SHAPES]
+    calls = [shape_call(name, 2400, share=Share.AFTER_GC) for name in names]
+    costs = dict(zip(names, on_rtl(calls), strict=True))
+    for (name, cost), call in zip(costs.items(), calls, strict=True):
+        reached = cost.live_words if name in SHAPES else call.limit
+        assert cost.collector_cycles <= 12 * reached + call.limit / 4, name
+        assert cost.sharer_cycles <= 3 * cost.collector_cycles, name
+    assert costs["list of integers"].collector_cycles < 4.5 * 2400
+    assert costs["garbage alone"].collector_cycles < 2400 / 9
+
+
+def test_rc_cells_keep_to_the_cycle_bound():
+    b = Builder()
+    ring = b.rc()
+    cells = [b.rc(b.cons(i, ring)) for i in range(300)]
+    b.set(ring, 0, b.vector(cells + cells))
+    (cost,) = on_rtl([b.call([ring], reclaim=Reclaim.LRC)])
+    assert cost.live_words > 300 * 6 and cost.collector_cycles <= 12 * cost.live_words
+
+
+def test_the_testbench_notices_a_difference():
+    b = Builder()
+    # The RTL takes an argument with the tag of a functor for the structure's first word.
+    call = b.call([b.struct(b.cons(1, 2), make(Tag.FUNCTOR))])
+    with pytest.raises(BenchError, match="call 0"):
+        on_rtl([call])
+
+
+@pytest.mark.slow
+def test_many_random_heaps_match_the_model():
+    on_rtl([random_call(seed, 150) for seed in range(1000, 4000)])
+    check_calls(harness(WORDS, 13, 8), [random_call(seed, 150) for seed in range(500)])
+
+
+@pytest.mark.slow
+def test_terms_100000_deep_match_the_model():
+    names = ["list nested through its heads", "nested vectors", "chain entered at every link"]
+    calls = [shape_call(name, 200_000, share=Share.BETWEEN_GC) for name in names]
+    check_calls(harness(200_032, 25, SHARE_ROWS), calls)

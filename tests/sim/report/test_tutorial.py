@@ -1,0 +1,56 @@
+"""Follows docs/tutorial.md as a reader would."""
+
+import json
+import re
+import shlex
+from argparse import ArgumentParser
+from importlib import import_module
+
+import pytest
+from support.command import kl1
+from support.running import ROOT
+
+PAGE = (ROOT / "docs" / "tutorial.md").read_text()
+
+
+def blocks(*languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)
+    return [(language, text) for language, text in found if language in languages]
+
+
+def arguments(command):
+    program, *rest = shlex.split(command)
+    assert program == "kl1"
+    return rest
+
+
+def test_the_commands_print_what_the_page_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    source, collections = "", []
+    for language, text in blocks("prolog", "console"):
+        if language == "prolog":
+            source = source.partition("mean(Xs, Mean) :-")[0] + text
+            (tmp_path / "mean.kl1").write_text(source)
+            continue
+        for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
+            done = kl1(*arguments(command))
+            assert (done.status, done.out + done.err) == (0, shown)
+            if "report" in command:
+                figures = json.loads((tmp_path / "report" / "figures.json").read_text())
+                collections.append(figures["run"]["collector"]["runs"])
+    before, after = collections
+    assert before > 0 and after == 0
+
+
+@pytest.mark.parametrize("command", [text.strip() for _, text in blocks("sh")])
+def test_the_board_commands_have_valid_arguments(command):
+    name, *rest = arguments(command)
+    import_module(f"kl1.cli.{name}").configure(parser := ArgumentParser())
+    assert parser.parse_known_intermixed_args(rest)[1] == []
+
+
+@pytest.mark.slow
+def test_the_build_makes_the_bitstream(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert kl1(*arguments(blocks("sh")[0][1])).status == 0
+    assert (tmp_path / "board" / "top.bit").stat().st_size
