@@ -27,6 +27,27 @@ class Where(NamedTuple):
     place: Place | None = None
 
 
+class Use(NamedTuple):
+    """One occurrence of a variable in a body."""
+
+    variable: str
+    place: Place
+
+
+class Mark(NamedTuple):
+    """An operand that an instruction turns black."""
+
+    address: int
+    register: int
+
+
+class MultipleReference(NamedTuple):
+    """A term that one of the user's bodies refers to more often than a white pointer allows."""
+
+    uses: tuple[Use, ...]
+    marks: tuple[Mark, ...]
+
+
 @dataclass(frozen=True)
 class Routine:
     """A predicate's code. A goal enters at `pop` from the stack and at `resume` from a record."""
@@ -58,6 +79,7 @@ class Image:
     registers: int
     reserve: int  # see `Setting.RESERVE`
     prioritised: bool  # goal records hold a priority before their arguments
+    multiple_references: tuple[MultipleReference, ...] = ()
 
     @property
     def heap_start(self) -> int:

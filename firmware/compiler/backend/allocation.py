@@ -90,7 +90,7 @@ class Allocator:
     def _real(self, operand: Operand) -> Operand:
         if not isinstance(operand.source, Virtual):
             return operand
-        return Operand(self._register(operand.source), operand.mark, operand.element)
+        return Operand(self._register(operand.source), operand.mark, operand.element, operand.uses)
 
     def _assign(self, step: Step) -> None:
         before, after = self.around[step]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from ...isa.image import Role
 from ...isa.instructions import Flow, Op
@@ -14,7 +15,8 @@ from .context import Context, frame_words
 from .counting import Retrieval
 from .fetching import Fetcher
 from .plan import HANDING_ON, Built, Equation, Fresh, Node, Plan, Primitive, Spawn
-from .references import References, count_uses
+from .provenance import Uses
+from .references import References, count_uses, wholes
 from .values import Constant, Value
 
 _PUTS = {Tag.LIST: Op.PUT_LIST, Tag.STRUCT: Op.PUT_STRUCTURE, Tag.VECTOR: Op.PUT_VECTOR}
@@ -98,7 +100,13 @@ class Body:
         if self.counting and node not in self._counted:
             self._counted.add(node)
             self.writer.emit(Op.ADD_REFERENCE, a=operand, b=Literal(self.references.uses[node] - 1))
-        return operand._replace(mark=self.context.reclaim == Reclaim.MRB)
+        if self.context.reclaim != Reclaim.MRB:
+            return operand
+        return operand._replace(mark=True, uses=self._uses.of(node))
+
+    @cached_property
+    def _uses(self) -> Uses:
+        return Uses(self.plan)
 
     def _register(self, node: Node) -> Operand:
         if isinstance(node, Value):
@@ -134,7 +142,9 @@ class Body:
             Retrieval(references, self.fetcher).emit()
         else:
             for part in references.taken:
-                self.writer.emit(Op.MARK_ELEMENT, a=self.fetcher.element(part, self.row))
+                uses = tuple(use for node in (part, *wholes(part)) for use in self._uses.of(node))
+                element = self.fetcher.element(part, self.row)._replace(uses=uses)
+                self.writer.emit(Op.MARK_ELEMENT, a=element)
         for cell in references.emptied:
             tag, offsets = self.row.opened[cell]
             self._spare[tag, len(offsets)].append(cell)

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ...isa.encoding import WIDEST
-from ...isa.image import Image, Routine
+from ...isa.image import Image, Routine, Where
 from ...isa.instructions import Instruction
 from ...isa.registers import FIRST_ARGUMENT, WAIT_AREA
 from ...isa.schemes import Reclaim
 from ...isa.word import NAME_BITS
 from ..frontend.linker import library_predicates, load_program
-from ..frontend.program import Call, Predicate, Program
+from ..frontend.program import Call, Origin, Predicate, Program
 from ..syntax.diagnostics import Diagnostic, error
 from ..syntax.source import Source
 from .allocation import Allocator
@@ -23,6 +23,7 @@ from .context import ALLOWANCE, Context, frame_words
 from .drops import bypass_drops
 from .fusion import fuse
 from .predicate import PredicateCompiler, site_argument
+from .provenance import multiple_references
 from .pruning import prune
 from .runtime import DISPATCH, SERVE, UNIFY, Runtime
 
@@ -88,7 +89,14 @@ class _Build:
             registers=max(FIRST_ARGUMENT + widest, *map(_registers_needed, instructions)),
             reserve=ALLOWANCE + frame_words(widest) + _SCHEDULER_WORDS,
             prioritised=context.prioritised,
+            multiple_references=multiple_references(
+                (address, step) for address, step in enumerate(steps) if self._is_users(step.where)
+            ),
         )
+
+    def _is_users(self, where: Where) -> bool:
+        written = (Origin.USER, Origin.CONDITIONAL, Origin.START)
+        return where.routine is not None and self.predicates[where.routine].origin in written
 
     def _code(self) -> Code:
         context, code = self.context, Code()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ...isa.image import Where
+from ...isa.image import Use, Where
 from ...isa.instructions import Flow, Op, Trait
 from ...isa.registers import Register
 from ...isa.word import NIL
@@ -34,6 +34,7 @@ class Operand(NamedTuple):
     source: Slot | Literal
     mark: bool = False
     element: bool = False
+    uses: tuple[Use, ...] = ()  # the reason why it is marked
 
 
 @dataclass(eq=False)

@@ -78,6 +78,7 @@ class Plan:
     primitives: list[Primitive] = field(default_factory=list)
     equations: list[Equation] = field(default_factory=list)
     calls: list[Spawn] = field(default_factory=list)
+    names: dict[str, Node] = field(default_factory=dict)  # what each variable stands for
     speculative: bool = False  # one of those tests may not pass
     copies: bool = False  # it may copy vectors
 
@@ -122,6 +123,7 @@ class Planner:
         for value, variable, place in self._unifications:
             self._add_equation(self.node(variable), value, place)
         self.plan.calls = [self._spawn(call) for call in self._in_order(waiting)]
+        self.plan.names = self._nodes
         return self.plan
 
     def node(self, term: Term) -> Node:

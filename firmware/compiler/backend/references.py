@@ -24,7 +24,7 @@ class References:
         self.used_below: dict[Value, list[Value]] = {}
         for node in self.uses:
             if isinstance(node, Value) and not self.is_atomic(node):
-                for whole in _wholes(node):
+                for whole in wholes(node):
                     self.used_below.setdefault(whole, []).append(node)
         for index in range(len(self.row.clause.head)):
             self._visit(self.row.values.get(Argument, index))
@@ -79,7 +79,7 @@ def count_uses(plan: Plan) -> Counter[Node]:
     return uses
 
 
-def _wholes(value: Value) -> Iterator[Value]:
+def wholes(value: Value) -> Iterator[Value]:
     while whole := loaded_from(value):
         yield whole
         value = whole
