@@ -23,9 +23,14 @@ from .host.outcome import Result
 from .host.services.requests import Host
 
 
-def compile(*files: FilePath | Source, goal: str | None = None, reclaim: str = "mrb") -> Image:
+def compile(
+    *files: FilePath | Source,
+    goal: str | None = None,
+    reclaim: str = "mrb",
+    encoding: str | None = None,
+) -> Image:
     """Raises CompileError. The compiler's warnings go to Python's `warnings`."""
-    image, messages = load(files, goal, scheme_named(Reclaim, reclaim))
+    image, messages = load(files, goal, scheme_named(Reclaim, reclaim), encoding)
     for message in messages:
         warnings.warn(message, stacklevel=2)
     return image

@@ -6,6 +6,8 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from itertools import count
 
+from ..firmware.compiler.loader import settle_encodings
+from ..firmware.compiler.syntax.diagnostics import render
 from ..firmware.compiler.syntax.source import read_source
 from ..firmware.isa.schemes import Reclaim, Share, scheme_name
 from ..host.machine import MAX_HEAP_WORDS
@@ -18,7 +20,7 @@ from .progress import ProgressLine
 
 _MOST_JOBS = 256
 _MOST_REDUCTIONS = 1_000_000  # of a FILE, for the interpreter has no other way to see a loop
-_ONLY_WITH_FILES = ("goal", "room", "leaks")
+_ONLY_WITH_FILES = ("goal", "encoding", "room", "leaks")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -80,9 +82,12 @@ def run(arguments: Namespace) -> int:
 
 
 def _check_files(arguments: Namespace, settings: Trial) -> int:
+    sources, doubts = settle_encodings(list(map(read_source, arguments.files)), arguments.encoding)
+    for doubt in doubts:
+        say(render(doubt, sources))
     trial = replace(
         settings,
-        sources=tuple(map(read_source, arguments.files)),
+        sources=sources,
         goal=arguments.goal,
         leaks=arguments.leaks,
         room=arguments.room or settings.room,

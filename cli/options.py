@@ -7,6 +7,7 @@ from enum import Enum
 from pathlib import Path
 
 from ..firmware.compiler.loader import load
+from ..firmware.compiler.syntax.encodings import encoding_named
 from ..firmware.isa.image import Image
 from ..firmware.isa.schemes import Reclaim, Share, scheme_name, scheme_named
 from ..host.machine import (
@@ -29,8 +30,20 @@ def add_goal(parser: ArgumentParser) -> None:
     )
 
 
+def add_encoding(parser: ArgumentParser) -> None:
+    def convert(text: str) -> str:
+        try:
+            return encoding_named(text)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    summary = "of the source files, as in shift-jis or windows-1252 (default: found from the bytes)"
+    parser.add_argument("--encoding", metavar="NAME", type=convert, help=f"the encoding {summary}")
+
+
 def add_compiler_options(parser: ArgumentParser) -> None:
     add_goal(parser)
+    add_encoding(parser)
     _add_choice(parser, "--reclaim", Reclaim, "how cells are reclaimed (default: mrb)")
 
 
@@ -70,7 +83,7 @@ def machine_options(arguments: Namespace, default_heap: int = BOARD_HEAP_WORDS) 
 
 def load_image(arguments: Namespace) -> Image:
     """Compiles or reads FILE..., and shows the warnings."""
-    image, warnings = load(arguments.files, arguments.goal, arguments.reclaim)
+    image, warnings = load(arguments.files, arguments.goal, arguments.reclaim, arguments.encoding)
     for warning in warnings:
         say(warning)
     return image

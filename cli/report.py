@@ -16,7 +16,7 @@ from ..sim.analysis.measure.programs import Program, lesson, shipped
 from ..sim.analysis.measure.replay import Recording
 from ..sim.analysis.measure.runs import Lab
 from .errors import UsageError, naming, say
-from .options import add_goal, add_limits, check_outputs, output_folder
+from .options import add_encoding, add_goal, add_limits, check_outputs, output_folder
 from .progress import ProgressLine
 
 
@@ -29,6 +29,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--out", metavar="DIR", required=True, help="the folder to write in")
     add_goal(parser)
+    add_encoding(parser)
     add_limits(parser, f"stop each run after N cycles (default: {CYCLE_BUDGET})")
 
 
@@ -56,12 +57,12 @@ def run(arguments: Namespace) -> int:
 
 def _program(arguments: Namespace) -> Program | None:
     if not arguments.files:
-        for option in ("goal", "heap", "max_cycles"):
+        for option in ("goal", "encoding", "heap", "max_cycles"):
             if getattr(arguments, option) is not None:
                 name = f"--{option.replace('_', '-')}"
                 raise UsageError(f"{name} needs a FILE; the papers' experiments choose their own")
         return None
-    image, warnings = load(arguments.files, arguments.goal, Reclaim.MRB)
+    image, warnings = load(arguments.files, arguments.goal, Reclaim.MRB, arguments.encoding)
     for warning in warnings:
         say(warning)
     stdin = Recording(sys.stdin.buffer if sys.stdin and not sys.stdin.isatty() else io.BytesIO())

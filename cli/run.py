@@ -37,7 +37,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--trace", metavar="FILE", help="write each instruction's effects")
     parser.add_argument("--vcd", metavar="FILE", help="write the design's waveforms")
     parser.add_argument(
-        "--audit", action="store_true", help="on the model, check the heap after every reduction"
+        "--audit",
+        action="store_true",
+        help="on the model, check the heap after a sample of the reductions, and each collection",
     )
 
 

@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from ..isa.image import Image
 from ..isa.image_file import ImageError, Recipe, looks_like_image, parse_image
 from ..isa.schemes import Reclaim
 from .backend.build import compile_sources
 from .frontend.linker import goal_source
+from .syntax.ambiguity import settle_encoding
 from .syntax.diagnostics import CompileError, Diagnostic, render
+from .syntax.encodings import encoding_named
 from .syntax.source import Source, read_source
 
 FilePath = str | os.PathLike[str]
@@ -26,11 +29,14 @@ class _ShownError(CompileError):
 
 
 def load(
-    files: Sequence[FilePath | Source], goal: str | None = None, reclaim: Reclaim | None = None
+    files: Sequence[FilePath | Source],
+    goal: str | None = None,
+    reclaim: Reclaim | None = None,
+    encoding: str | None = None,
 ) -> tuple[Image, list[str]]:
     """The image and the warnings. Raises CompileError and ImageError.
 
-    An image keeps its own goal and scheme unless others are given.
+    An image keeps its own goal, scheme and encodings unless others are given.
     """
     sources = _read(files)
     recipe, image = Recipe(sources, None, Reclaim.MRB), None
@@ -41,15 +47,34 @@ def load(
             recipe, image = parse_image(stored.data)
         except ImageError as problem:
             raise ImageError(f"{stored.name}: {problem}") from None
+    sources, doubts = recipe.sources, list[Diagnostic]()
+    if encoding or not stored:
+        sources, doubts = settle_encodings(sources, encoding)
     wanted = Recipe(
-        recipe.sources,
+        sources,
         recipe.goal if goal is None else goal,
         recipe.reclaim if reclaim is None else reclaim,
     )
     if image and wanted == recipe:
         return image, []
-    image, warnings = _compile(wanted)
+    image, warnings = _compile(wanted, doubts)
     return image, [] if stored else warnings
+
+
+def settle_encodings(
+    sources: Sequence[Source], encoding: str | None
+) -> tuple[tuple[Source, ...], list[Diagnostic]]:
+    """Each source with `encoding`, or else its own or the likeliest, and warnings about guesses."""
+    settled, warnings = [], []
+    for source in sources:
+        named = replace(source, encoding=encoding_named(encoding)) if encoding else source
+        try:
+            source, doubts = settle_encoding(named)
+        except CompileError as problem:
+            raise _ShownError(problem.diagnostics, [named]) from None
+        settled.append(source)
+        warnings += doubts
+    return tuple(settled), warnings
 
 
 def shown_sources(sources: Sequence[Source], goal: str | None) -> list[Source]:
@@ -69,10 +94,10 @@ def _read(files: Sequence[FilePath | Source]) -> tuple[Source, ...]:
     return tuple(sources)
 
 
-def _compile(recipe: Recipe) -> tuple[Image, list[str]]:
+def _compile(recipe: Recipe, doubts: list[Diagnostic]) -> tuple[Image, list[str]]:
     sources = shown_sources(recipe.sources, recipe.goal)
     try:
         image, warnings = compile_sources(recipe.sources, recipe.goal, recipe.reclaim)
     except CompileError as problem:
-        raise _ShownError(problem.diagnostics, sources) from None
-    return image, [render(warning, sources) for warning in warnings]
+        raise _ShownError([*problem.diagnostics, *doubts], sources) from None
+    return image, [render(warning, sources) for warning in (*doubts, *warnings)]

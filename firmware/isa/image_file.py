@@ -15,6 +15,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, get_type_hints
 
+from ..compiler.syntax.encodings import encoding_named
 from ..compiler.syntax.source import Source
 from .commands import INSTRUCTION_SET
 from .encoding import WIDEST
@@ -54,6 +55,7 @@ def image_bytes(image: Image) -> bytes:
     compiled = {name: to_plain(getattr(image, name)) for name in _plain_fields()}
     document = {
         "sources": [[s.name, base64.b64encode(s.data).decode()] for s in image.sources],
+        "encodings": [source.encoding for source in image.sources],
         "goal": image.goal,
         "reclaim": image.reclaim.name.lower(),
         "instruction_set": INSTRUCTION_SET,
@@ -121,9 +123,15 @@ def _checked_payload(data: bytes) -> bytes:
 
 
 def _recipe(document: Any) -> Recipe:
+    unknown = [None] * len(document["sources"])
+    encodings = document.get("encodings", unknown)  # an image may lack this key
     sources = tuple(
-        Source(from_plain(str, name), base64.b64decode(data, validate=True))
-        for name, data in document["sources"]
+        Source(
+            from_plain(str, name),
+            base64.b64decode(data, validate=True),
+            None if encoding is None else encoding_named(encoding),
+        )
+        for (name, data), encoding in zip(document["sources"], encodings, strict=True)
     )
     reclaim = Reclaim[from_plain(str, document["reclaim"]).upper()]
     return Recipe(sources, from_plain(str | None, document["goal"]), reclaim)

@@ -97,8 +97,8 @@ def render(diagnostic: Diagnostic, sources: Iterable[Source]) -> str:
     """The message, the source line with a caret if its file is among `sources`, and the hint."""
     parts = [str(diagnostic)]
     if place := diagnostic.place:
-        data = next((source.data for source in sources if source.name == place.file), b"")
-        lines = display_lines(data)
+        source = next((source for source in sources if source.name == place.file), None)
+        lines = display_lines(source.data, source.encoding) if source else ()
         if place.line <= len(lines):
             parts += _excerpt(lines[place.line - 1], place.column - 1)
     if diagnostic.hint:

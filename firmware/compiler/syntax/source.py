@@ -12,8 +12,11 @@ MAX_SOURCE_BYTES = 16 << 20
 
 @dataclass(frozen=True)
 class Source:
+    """Without an `encoding`, it is found from the bytes."""
+
     name: str
     data: bytes
+    encoding: str | None = None
 
 
 def read_source(path: str | os.PathLike[str]) -> Source:
@@ -35,15 +38,15 @@ def read_source(path: str | os.PathLike[str]) -> Source:
 
 def source_text(source: Source) -> Text:
     """The text to scan. A binary or empty file is an error."""
-    cleaned = clean(source.data)
+    cleaned, codec = clean(source.data, source.encoding)
     start = Place(source.name, 1, 1)
     if is_binary(cleaned):
         raise error(start, "this is a binary file, not KL1 source", "give a text file of clauses")
     if not cleaned.strip():
         raise error(start, "the file is empty", "the smallest program is `main :- true.`")
-    return decode(cleaned)
+    return decode(cleaned, codec)
 
 
 def source_lines(source: Source) -> list[str]:
     """The lines, safe for a terminal, with one character for each column of a `Place`."""
-    return list(display_lines(source.data))
+    return list(display_lines(source.data, source.encoding))
