@@ -9,30 +9,40 @@ from enum import IntEnum
 from amaranth import Mux, Value
 from amaranth.lib import data
 
-from ...firmware.isa.word import ADDRESS_BITS, ARITY_BITS, TAG_BITS, VALUE_BITS, Tag
+from ...firmware.isa.word import (
+    ADDRESS_BITS,
+    ARITY_BITS,
+    MUTABLE_ATOM,
+    NAME_BITS,
+    TAG_BITS,
+    VALUE_BITS,
+    Tag,
+)
 from ..word import Word
 
-REVERSED = 15  # the one tag that the machine does not use
-OPEN_VECTOR = Tag.FREE  # on the length of a vector or string while it is walked
-SEEN_ONCE = Tag.CODE  # on the count of a bound RC cell, which then says where its pointer lay
+(REVERSED,) = set(range(1 << TAG_BITS)) - set(Tag)  # The machine leaves exactly one tag unused.
+# The length of a vector or string has this tag while it is walked, to tell it from the elements.
+OPEN_VECTOR = Tag.FREE
+# The count of a bound RC cell has this tag while it names the slot of the cell's only pointer.
+SEEN_ONCE = Tag.CODE
 
 
-class Place(IntEnum):
-    """Where the walker is, if not in a cell of the kind that a pointer's tag names."""
+class Site(IntEnum):
+    """What the walker is in. For any other cell, the site is the tag of the pointer to it."""
 
     STACK = 0
-    CHAIN = 1  # a bound variable that holds a REF
-    OWNER = 2  # a bound RC cell that has shown only one pointer so far
-    ORPHAN = 3  # a goal record that no pointer led to
-    NOWHERE = 4  # between two of those
+    CHAIN = 1  # It is in a bound variable that holds a REF.
+    OWNER = 2  # It is in a bound RC cell that has shown only one pointer so far.
+    ORPHAN = 3  # It is in a goal record that no pointer led to.
+    SCAN = 4  # It is in no cell, but holds a pointer that the scan made for a goal record.
 
 
 Context = data.StructLayout(
     {
-        "place": TAG_BITS,  # a Place or a pointer's tag
-        "black": 1,  # the MRB of the pointer that led here
-        "last": 1,  # the walk goes downwards, and this is the cell's first word
-        "ground": 1,  # the sharer may merge this cell, going by the words so far
+        "site": TAG_BITS,
+        "black": 1,  # This is the MRB of the pointer that led to the cell.
+        "last": 1,  # The walk has come down to the cell's first word.
+        "ground": 1,  # No word so far keeps the sharer from merging the cell.
     }
 )
 Reversed = data.StructLayout(
@@ -46,17 +56,21 @@ Reversed = data.StructLayout(
 )
 
 
-def is_sequence(place: Value) -> Value:
-    return place.matches(Tag.VECTOR, Tag.STRING)
+def is_sequence(site: Value) -> Value:
+    return site.matches(Tag.VECTOR, Tag.STRING)
 
 
-def is_header(place: Value, candidate: Word) -> Value:
+def is_header(site: Value, candidate: Word) -> Value:
     """Whether a walk downwards has come to the first word of a cell that has a header."""
     return (
-        (place == Tag.STRUCT) & candidate.has(Tag.FUNCTOR)
-        | is_sequence(place) & candidate.has(OPEN_VECTOR)
-        | place.matches(Tag.HOOK, Place.ORPHAN) & candidate.has(Tag.GOAL, Tag.NOTE)
+        (site == Tag.STRUCT) & candidate.has(Tag.FUNCTOR)
+        | is_sequence(site) & candidate.has(OPEN_VECTOR)
+        | site.matches(Tag.HOOK, Site.ORPHAN) & candidate.has(Tag.GOAL, Tag.NOTE)
     )
+
+
+def is_mutable(pointer: Word, header: Word) -> Value:
+    return pointer.has(Tag.STRUCT) & (header.value[-NAME_BITS:] == MUTABLE_ATOM)
 
 
 def length_after(tag: Value, header: Word) -> Value:

@@ -10,10 +10,21 @@ from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.word import ADDRESS_BITS, Tag
 from ..word import Word, word
-from .ports import COLUMN_BITS, MARKS, OFFSETS, ROW_WORDS, THIS, Extent, HeapAccess, MarkRow
+from .ports import (
+    COLUMN_BITS,
+    MARKS,
+    OFFSETS,
+    ROW_WORDS,
+    THIS,
+    BufferedHeapPort,
+    Job,
+    Mark,
+    MarkRow,
+    Progress,
+)
 from .wires import columns_below, mark_at, wire
 
-# The stages that a word passes through, one a cycle.
+# A word passes through these stages, one a cycle. LOOK_UP finds where a pointer's cell goes.
 READ, ARRIVE, LOOK_UP, SELECT, WRITE = STAGES = range(5)
 
 
@@ -37,41 +48,41 @@ class Slider(wiring.Component):
         self.address_bits = address_bits
         super().__init__(
             {
-                "heap": Out(HeapAccess(address_bits)),
+                "heap": Out(BufferedHeapPort(address_bits)),
                 "marks": Out(MARKS.port(address_bits)),
                 "offsets": Out(OFFSETS.port(address_bits)),
-                "extent": In(Extent(address_bits)),
-                "counting": In(1),  # lazy reference counting
+                "job": In(Job(address_bits)),
                 "clear": In(1),
                 "slide": In(1),
                 "done": Out(1),
                 "new_frontier": Out(address_bits),
-                "moving": Out(1),  # a word of the heap or the stack is written,
-                "moved": Out(address_bits),  # and this many were before it
+                "progress": Out(Progress(address_bits)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        extent, bits = self.extent, self.address_bits
+        job, bits = self.job, self.address_bits
         planes = MarkRow(self.marks.read_data)
         live = wire(m, planes.low | planes.high, "live")
 
-        row = Signal(bits - COLUMN_BITS, reset_less=True)  # the next to be read
-        asked_row = Signal.like(row)
-        asked = Signal()  # its marks are here
-        exhausted = Signal()
-        pending = Signal(ROW_WORDS, reset_less=True)  # its live words that are still to be read
-        summing = Signal(2)  # a row is in the stages SELECT and WRITE, to find the next offset
-        holds = Signal(len(STAGES))  # which stages hold a word
+        row = Signal(bits - COLUMN_BITS, reset_less=True)  # The pass comes to this row next.
+        asked_row = Signal.like(row)  # The pass came to this row last.
+        asked = Signal()  # SEEK read `asked_row` in the last cycle.
+        exhausted = Signal()  # The pass has come to every row.
+        # These live words of `asked_row` are still to be read.
+        pending = Signal(ROW_WORDS, reset_less=True)
+        # To find the next offset, SUM sends each row through the stages SELECT and WRITE.
+        summing = Signal(2)
+        holds = Signal(len(STAGES))  # Each bit says that its stage holds a word.
         source = Signal(bits, reset_less=True)
         destination = Signal(bits, reset_less=True)
 
         rest = wire(m, (pending & pending - 1)[:ROW_WORDS], "rest")
         lowest = wire(m, pending ^ rest, "lowest")
         # Starting a word early gives an empty heap a row too.
-        first_row = wire(m, (extent.heap_start - 1)[COLUMN_BITS:bits], "first_row")
-        last_row = wire(m, (extent.frontier - 1)[COLUMN_BITS:bits], "last_row")
+        first_row = wire(m, (job.heap_start - 1)[COLUMN_BITS:bits], "first_row")
+        last_row = job.last_word[COLUMN_BITS:]
 
         def rewind() -> None:
             m.d.sync += [row.eq(first_row), exhausted.eq(0)]
@@ -79,11 +90,19 @@ class Slider(wiring.Component):
         def next_row() -> None:
             m.d.sync += [asked_row.eq(row), row.eq(row + 1), exhausted.eq(row == last_row)]
 
+        def read_row() -> None:
+            m.d.comb += self.marks.read_enable.eq(1)
+            next_row()
+
         def read(address: Value) -> None:
             m.d.sync += [source.eq(address), holds[READ].eq(1)]
 
         m.d.sync += [holds.eq(holds << 1), summing.eq(summing << 1), asked.eq(0)]
-        m.d.comb += [self.heap.read_address.eq(source), self.marks.write_address.eq(row)]
+        m.d.comb += [
+            self.heap.read_address.eq(source),
+            self.heap.read_mask.eq(Mux(holds[READ], THIS, 0)),
+            self.marks.write_address.eq(row),
+        ]
         base = self._update(m, holds, summing, live, row, asked_row, destination)
 
         with m.FSM():
@@ -94,9 +113,9 @@ class Slider(wiring.Component):
                 with m.Elif(self.slide):
                     rewind()
                     m.d.sync += [
-                        base.eq(extent.heap_start),
-                        destination.eq(extent.heap_start),
-                        self.moved.eq(0),
+                        base.eq(job.heap_start),
+                        destination.eq(job.heap_start),
+                        self.progress.moved.eq(0),
                     ]
                     m.next = "SUM"
             with m.State("CLEAR"):
@@ -109,7 +128,7 @@ class Slider(wiring.Component):
                     rewind()
                     m.next = "SEEK"
                 with m.Else():
-                    next_row()
+                    read_row()
                     m.d.sync += summing[0].eq(1)
             with m.State("SEEK"):
                 m.d.sync += pending.eq(live)
@@ -117,8 +136,8 @@ class Slider(wiring.Component):
                     m.next = "EMIT"
                 with m.Elif(exhausted):
                     m.next = "DRAIN"
-                with m.Elif(~holds[LOOK_UP]):  # that stage has the table's read port first
-                    next_row()
+                with m.Elif(~holds[LOOK_UP]):  # That stage has first call on the marks.
+                    read_row()
                     m.d.sync += asked.eq(1)
             with m.State("EMIT"):
                 read(Cat(index_of(lowest), asked_row))
@@ -128,12 +147,12 @@ class Slider(wiring.Component):
             with m.State("DRAIN"), m.If(holds == 0):
                 m.d.sync += [
                     self.new_frontier.eq(destination),
-                    destination.eq(extent.stack),
-                    source.eq(extent.stack - 1),
+                    destination.eq(job.stack),
+                    source.eq(job.stack - 1),
                 ]
                 m.next = "ROOTS"
             with m.State("ROOTS"):
-                with m.If(source + 1 == extent.limit):
+                with m.If(source + 1 == job.limit):
                     m.next = "FINISH"
                 with m.Else():
                     read(source + 1)
@@ -152,7 +171,7 @@ class Slider(wiring.Component):
         asked_row: Value,
         destination: Signal,
     ) -> Signal:
-        """The last three stages. Returns the offset that the population count is added to."""
+        """Adds the last three stages. Returns the offset that the population count is added to."""
         address_bits = min(self.address_bits, ADDRESS_BITS)
         looked_up = self.heap.read_data[0]
         target = looked_up.value[:address_bits]
@@ -164,14 +183,13 @@ class Slider(wiring.Component):
         selected = Signal(Word, reset_less=True)
         in_heap = Signal(reset_less=True)
         with m.If(holds[LOOK_UP]):
-            m.d.sync += [
-                selected.eq(looked_up),
-                in_heap.eq(looked_up.is_pointer() & (target >= self.extent.heap_start)),
-            ]
+            wanted = wire(m, looked_up.is_pointer() & (target >= self.job.heap_start), "wanted")
+            m.d.comb += [self.marks.read_enable.eq(wanted), self.offsets.read_enable.eq(wanted)]
+            m.d.sync += [selected.eq(looked_up), in_heap.eq(wanted)]
 
         written = Signal(Word, reset_less=True)
         relocate = Signal(reset_less=True)
-        pointers = Signal(2, reset_less=True)
+        pointers = Signal(Mark, reset_less=True)
         before = Signal(ROW_WORDS, reset_less=True)
         base = Signal(address_bits, reset_less=True)
         with m.If(holds[SELECT]):
@@ -186,7 +204,7 @@ class Slider(wiring.Component):
             m.d.sync += [before.eq(live), self.offsets.write_address.eq(asked_row)]
 
         new_address = Signal(address_bits)
-        with m.If(holds[WRITE] | summing[1]):  # spares a simulator the count while idle
+        with m.If(holds[WRITE] | summing[1]):  # This spares an idle simulator the count.
             m.d.comb += new_address.eq(base + population(before))
         m.d.comb += [self.offsets.write_data.eq(base), self.offsets.write_enable.eq(summing[1])]
         with m.If(summing[1]):
@@ -194,16 +212,21 @@ class Slider(wiring.Component):
 
         black = Signal()
         with m.If(written.has(Tag.REF)):
-            m.d.comb += black.eq(Mux(self.counting, written.mrb, pointers == 3))
+            m.d.comb += black.eq(Mux(self.job.counting, written.mrb, pointers == Mark.MANY))
         with m.Elif(~written.has(Tag.HOOK, Tag.TICKET)):
-            m.d.comb += black.eq(pointers[1] | self.counting & written.mrb)
+            m.d.comb += black.eq(
+                pointers.matches(Mark.TWO, Mark.MANY) | self.job.counting & written.mrb
+            )
         unmoved = word(written.tag, written.value, written.mrb & written.is_pointer())
-        m.d.comb += [self.moving.eq(holds[WRITE]), self.heap.write_address.eq(destination)]
+        m.d.comb += [self.progress.moving.eq(holds[WRITE]), self.heap.write_address.eq(destination)]
         with m.If(relocate):
             m.d.comb += self.heap.write_word.eq(word(written.tag, new_address, black))
         with m.Else():
             m.d.comb += self.heap.write_word.eq(unmoved)
-        with m.If(self.moving):
+        with m.If(self.progress.moving):
             m.d.comb += self.heap.write_mask.eq(THIS)
-            m.d.sync += [destination.eq(destination + 1), self.moved.eq(self.moved + 1)]
+            m.d.sync += [
+                destination.eq(destination + 1),
+                self.progress.moved.eq(self.progress.moved + 1),
+            ]
         return base

@@ -1,14 +1,14 @@
 """The collector and the sharer as one unit. docs/collector.md describes it."""
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.schemes import Reclaim, Share
 from ...firmware.isa.word import VALUE_BITS, Cell
 from ..memory.ports import HeapPort
-from ..word import Pair
-from .ports import collector_rams
+from .arbiters import HeapArbiter, MarksArbiter
+from .ports import Job, collector_rams
 from .sharer import Sharer
 from .slider import Slider
 from .walker import Walker
@@ -20,7 +20,8 @@ class Collector(wiring.Component):
     """Does what `collect` of sim/model/collector.py does; `share_rows=0` leaves the sharer out.
 
     The inputs are steady from `start` until `busy` falls, and `heap_start` is at least 1.
-    Reads may stray to any address; their data is then ignored.
+    It reads only what it asks for by `read_mask` and `read_enable`, all of it below `limit`.
+    It cannot wait for a memory, but it may be frozen whole, along with the data that it has read.
     """
 
     def __init__(self, address_bits: int, share_rows: int) -> None:
@@ -53,74 +54,60 @@ class Collector(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.walker = walker = Walker(self.address_bits)
-        m.submodules.slider = slider = Slider(self.address_bits)
-        walking = Signal()
-        counting = Signal(reset_less=True)
-        read_data = Signal(Pair, reset_less=True)
-        with m.If(self.busy):
-            m.d.sync += [
-                read_data.eq(self.heap.read_data),
-                counting.eq(self.reclaim == Reclaim.LRC),
-            ]
-
-        for part in (walker, slider):
-            m.d.comb += [
-                part.heap.read_data.eq(read_data),
-                part.marks.read_data.eq(self.rams.marks.read_data),
-                part.counting.eq(counting),
-                part.extent.heap_start.eq(self.heap_start),
-                part.extent.frontier.eq(self.new_frontier),
-                part.extent.stack.eq(self.stack),
-                part.extent.limit.eq(self.limit),
-            ]
-        for name in ("read_address", "write_address", "write_data", "write_enable"):
-            walkers, sliders = getattr(walker.marks, name), getattr(slider.marks, name)
-            m.d.comb += getattr(self.rams.marks, name).eq(Mux(walking, walkers, sliders))
+        bits = self.address_bits
+        m.submodules.walker = walker = Walker(bits)
+        m.submodules.slider = slider = Slider(bits)
+        m.submodules.heap = heap = HeapArbiter(bits)
+        m.submodules.marks = marks = MarksArbiter(bits)
+        job = self._describe_job(m)
+        wiring.connect(m, job, walker.job, slider.job)
+        wiring.connect(m, walker.heap, heap.walker)
+        wiring.connect(m, slider.heap, heap.slider)
+        wiring.connect(m, heap.heap, wiring.flipped(self.heap))
+        wiring.connect(m, walker.marks, marks.walker)
+        wiring.connect(m, slider.marks, marks.slider)
+        wiring.connect(m, marks.marks, wiring.flipped(self.rams.marks))
         wiring.connect(m, slider.offsets, wiring.flipped(self.rams.offsets))
+
+        walking = Signal()
         m.d.comb += [
+            heap.walking.eq(walking),
+            marks.walking.eq(walking),
             walker.active.eq(walking),
-            walker.goals.eq(self.goals),
             walker.sharing.eq(self.sharing),
             self.cells.eq(walker.cells),
-            self.live_words.eq(slider.moved),
+            self.live_words.eq(slider.progress.moved),
         ]
-
-        self._give_writes(m, walker.heap)
-        with m.If(slider.moving):
-            self._give_writes(m, slider.heap)
-        m.d.comb += self.heap.read_address.eq(
-            Mux(walking, walker.heap.read_address, slider.heap.read_address)
-        )
         if self.share_rows:
-            self._add_sharer(m, walker, slider, read_data)
+            m.submodules.sharer = sharer = Sharer(bits, self.share_rows)
+            wiring.connect(m, job, sharer.job)
+            wiring.connect(m, walker.lookup, sharer.lookup)
+            wiring.connect(m, slider.progress, sharer.slide)
+            wiring.connect(m, sharer.heap, heap.sharer)
+            wiring.connect(m, sharer.table, wiring.flipped(self.rams.shares))
+            m.d.comb += [
+                heap.comparing.eq(sharer.comparing),
+                sharer.active.eq(self.sharing),
+                sharer.start.eq(self.start),
+                self.words_saved.eq(sharer.words_saved),
+            ]
         self._sequence(m, walker, slider, walking)
         return m
 
-    def _give_writes(self, m: Module, access: wiring.PureInterface) -> None:
+    def _describe_job(self, m: Module) -> wiring.PureInterface:
+        job = Job(self.address_bits).create()
         m.d.comb += [
-            self.heap.write_address.eq(access.write_address),
-            self.heap.write_data[0].eq(access.write_word),
-            self.heap.write_data[1].eq(access.write_word),
-            self.heap.write_mask.eq(access.write_mask),
+            job.heap_start.eq(self.heap_start),
+            job.stack.eq(self.stack),
+            job.limit.eq(self.limit),
+            job.goals.eq(self.goals),
         ]
-
-    def _add_sharer(self, m: Module, walker: Walker, slider: Slider, read_data: Value) -> None:
-        m.submodules.sharer = sharer = Sharer(self.address_bits, self.share_rows)
-        wiring.connect(m, walker.lookup, sharer.lookup)
-        wiring.connect(m, sharer.table, wiring.flipped(self.rams.shares))
-        m.d.comb += [
-            sharer.heap.read_data.eq(read_data),
-            sharer.moving.eq(slider.moving),
-            sharer.moved.eq(slider.moved),
-            sharer.active.eq(self.sharing),
-            sharer.start.eq(self.start),
-            self.words_saved.eq(sharer.words_saved),
-        ]
-        with m.If(sharer.reading):
-            m.d.comb += self.heap.read_address.eq(sharer.heap.read_address)
-        with m.If(sharer.heap.write_mask.any()):
-            self._give_writes(m, sharer.heap)
+        with m.If(self.busy):
+            m.d.sync += [
+                job.last_word.eq(self.new_frontier - 1),
+                job.counting.eq(self.reclaim == Reclaim.LRC),
+            ]
+        return job
 
     def _sequence(self, m: Module, walker: Walker, slider: Slider, walking: Signal) -> None:
         """A collector run is clear, walk, slide. A sharer run is clear, walk."""

@@ -19,6 +19,7 @@ class RamPort(wiring.Signature):
         super().__init__(
             {
                 "read_address": Out(address_bits),
+                "read_enable": Out(1),
                 "read_data": In(width),
                 "write_address": Out(address_bits),
                 "write_data": Out(width),
@@ -58,6 +59,7 @@ class HeapPort(wiring.Signature):
         super().__init__(
             {
                 "read_address": Out(address_bits),
+                "read_mask": Out(2),
                 "read_data": In(Pair),
                 "write_address": Out(address_bits),
                 "write_data": Out(Pair),

@@ -8,7 +8,7 @@ import os
 import random
 import tempfile
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from cocotb.triggers import ClockCycles, FallingEdge, with_timeout
 from ...firmware.isa.schemes import Reclaim, Share
 from ...firmware.isa.word import Cell
 from ..model.collector import Collection, collect
+from .collector_harness import MEMORIES, Harness
 from .runner import run_bench
 
 PERIOD = 10  # ns
@@ -28,7 +29,10 @@ _JOB = "KL1_COLLECTOR_JOB"
 
 @dataclass
 class Call:
-    """A heap to collect. With `reset_after`, a first try is cut short after that many cycles."""
+    """A heap to collect. With `reset_after`, a first try is cut short after that many cycles.
+
+    With `freezing`, the harness freezes the collector at random.
+    """
 
     heap: list[int]
     heap_start: int
@@ -40,6 +44,7 @@ class Call:
     reclaim: Reclaim = Reclaim.MRB
     share: Share = Share.OFF
     reset_after: int = 0
+    freezing: bool = False
 
     def on_model(self, share_rows: int) -> tuple[list[int], Collection]:
         heap = list(self.heap)
@@ -52,10 +57,14 @@ class Cost:
     collector_cycles: int
     sharer_cycles: int
     live_words: int
+    reads: dict[str, int]  # These are the words or rows that were read from each memory.
+    frozen_cycles: int = field(compare=False)
 
 
-def check_calls(harness: Any, calls: Sequence[Call], simulator: str = "verilator") -> list[Cost]:
-    """Makes the calls one after another on a `collector_harness.Harness`, and gives their costs."""
+def check_calls(
+    harness: Harness, calls: Sequence[Call], simulator: str = "verilator"
+) -> list[Cost]:
+    """Makes the calls one after another and gives their costs."""
     with tempfile.TemporaryDirectory() as folder:
         job = Path(folder, "job.json")
         job.write_text(json.dumps([harness.unit.share_rows, [vars(call) for call in calls]]))
@@ -69,7 +78,7 @@ async def calls_match_the_model(dut: Any) -> None:
     share_rows, calls = json.loads(job.read_text())
     tables = [dut.marks, dut.offsets] + ([dut.shares] if share_rows else [])
     junk = random.Random(0)
-    for name in ("start", *INPUTS):
+    for name in ("start", "freezing", *INPUTS):
         getattr(dut, name).value = 0
     Clock(dut.clk, PERIOD, "ns", impl="gpi").start(start_high=False)
     await _reset(dut)
@@ -86,7 +95,7 @@ async def calls_match_the_model(dut: Any) -> None:
             await _reset(dut)
         await _start(dut, call)
         await with_timeout(FallingEdge(dut.busy), PERIOD * 200 * (call.limit + 10), "ns")
-        await ClockCycles(dut.clk, 4, FallingEdge)  # a late write would now count as stray
+        await ClockCycles(dut.clk, 4, FallingEdge)  # A late access would now count as stray.
         costs.append(_compare(dut, call, share_rows, f"call {number}"))
     job.write_text(json.dumps([asdict(cost) for cost in costs]))
 
@@ -103,7 +112,7 @@ async def _start(dut: Any, call: Call) -> None:
     heap = dut.heap
     for address, word in enumerate(call.heap):
         heap[address].value = word
-    for name in INPUTS:
+    for name in ("freezing", *INPUTS):
         getattr(dut, name).value = getattr(call, name)
     dut.start.value = 1
     await FallingEdge(dut.clk)
@@ -123,10 +132,17 @@ def _compare(dut: Any, call: Call, share_rows: int, name: str) -> Cost:
         words_saved=int(dut.words_saved.value),
     )
     assert result == expected, name
-    assert int(dut.stray_writes.value) == 0, name
+    assert int(dut.stray_reads.value) == 0, f"{name}: stray reads"
+    assert int(dut.stray_writes.value) == 0, f"{name}: stray writes"
     memory = dut.heap
     for address in (*range(result.frontier), *range(call.stack, call.limit)):
         word = int(memory[address].value)
         assert word == heap[address], f"{name}: {word:#x} at {address}, not {heap[address]:#x}"
     sharer_cycles = int(dut.sharer_cycles.value)
-    return Cost(int(dut.cycles.value) - sharer_cycles, sharer_cycles, result.live_words)
+    return Cost(
+        collector_cycles=int(dut.cycles.value) - sharer_cycles,
+        sharer_cycles=sharer_cycles,
+        live_words=result.live_words,
+        reads={each: int(getattr(dut, f"{each}_reads").value) for each in MEMORIES},
+        frozen_cycles=int(dut.frozen_cycles.value),
+    )

@@ -1,66 +1,60 @@
 """The collector among memories that promise no more than its ports do."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from typing import NamedTuple
+
+from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import memory, wiring
-from amaranth.lib.wiring import Out
+from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.word import WORD_BITS
 from ...rtl.collector.unit import Collector, collector_rams
 
-TOTALS = ("cycles", "sharer_cycles", "collections", "sharings", "live_total", "stray_writes")
+MEMORIES = ("heap", "marks", "offsets", "shares")
+TOTALS = (
+    *("cycles", "sharer_cycles", "frozen_cycles", "collections", "sharings", "live_total"),
+    *("stray_reads", "stray_writes"),
+    *(f"{name}_reads" for name in MEMORIES),
+)
+
+
+class _Lane(NamedTuple):
+    """A way to read one row and write one row in a cycle. The heap has two, and a table one."""
+
+    read_address: Value
+    read_enable: Value
+    read_data: Value
+    write_address: Value
+    write_enable: Value
+    write_data: Value
 
 
 class Harness(wiring.Component):
-    """Has the collector's plain ports, and totals of what it did since the last `start`."""
+    """Has the collector's plain ports, and totals of what it did since the last `start`.
+
+    With `freezing`, the collector is frozen in half of its cycles, at random, as slow memories
+    would have it. Only `frozen_cycles` counts those. `heap_reads` counts words.
+    """
 
     def __init__(self, heap_words: int, address_bits: int, share_rows: int) -> None:
         self.heap_words = heap_words
         self.unit = Collector(address_bits, share_rows)
         members = self.unit.signature.members
         self.plain = {name: member for name, member in members.items() if member.is_port}
-        super().__init__(self.plain | {name: Out(32) for name in TOTALS})
+        super().__init__(self.plain | {"freezing": In(1)} | {name: Out(32) for name in TOTALS})
+        self.junk = Signal(64, init=1)
+        self.running = Signal()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.unit = unit = self.unit
+        unit = self.unit
+        m.submodules.unit = EnableInserter(self.running)(unit)
         for name, member in self.plain.items():
             inner, outer = getattr(unit, name), getattr(self, name)
             m.d.comb += outer.eq(inner) if member.flow == Out else inner.eq(outer)
 
-        junk = Signal(64, init=1)
-        mixed = junk ^ junk << 7
-        m.d.sync += junk.eq(mixed ^ mixed[:64] >> 9)
-
-        def add_memory(name: str, width: int, depth: int, lanes: list[tuple[Value, ...]]) -> None:
-            """A read gives junk if its row is being written, or is not there."""
-            m.submodules[name] = rows = memory.Memory(shape=width, depth=depth, init=[])
-            for read_address, read_data, write_address, write_data, enable in lanes:
-                read, write, spoilt = rows.read_port(), rows.write_port(), Signal()
-                collides = Cat(on & (at == read_address) for _, _, at, _, on in lanes).any()
-                m.d.sync += spoilt.eq(collides | (read_address >= depth))
-                m.d.comb += [
-                    read.addr.eq(read_address),
-                    read_data.eq(Mux(spoilt, junk, read.data)),
-                    write.addr.eq(write_address),
-                    write.data.eq(write_data),
-                    write.en.eq(enable),
-                ]
-
-        heap, strays = unit.heap, []
-        lanes = []
-        for lane in range(2):
-            address, enable = heap.write_address + lane, heap.write_mask[lane]
-            reading = heap.read_address + lane, heap.read_data[lane]
-            lanes.append((*reading, address, heap.write_data[lane], enable))
-            in_cells = (address >= unit.heap_start) & (address < unit.frontier)
-            in_stack = (address >= unit.stack) & (address < unit.limit)
-            strays.append(enable & ~(unit.busy & (in_cells | in_stack)))
-        add_memory("heap", WORD_BITS, self.heap_words, lanes)
-        for ram in collector_rams(unit.share_rows):
-            port, depth = getattr(unit.rams, ram.name), ram.depth(self.heap_words)
-            writing = port.write_address, port.write_data, port.write_enable
-            add_memory(ram.name, ram.width, depth, [(port.read_address, port.read_data, *writing)])
-            strays.append(port.write_enable & ~(unit.busy & (port.write_address < depth)))
+        mixed = self.junk ^ self.junk << 7
+        m.d.sync += self.junk.eq(mixed ^ mixed[:64] >> 9)
+        m.d.comb += self.running.eq(~(self.freezing & unit.busy & self.junk[40]))
 
         steps = {
             "cycles": unit.busy,
@@ -68,9 +62,69 @@ class Harness(wiring.Component):
             "collections": unit.collected,
             "sharings": unit.shared,
             "live_total": Mux(unit.collected, unit.live_words, 0),
-            "stray_writes": Cat(strays).any(),
-        }
-        for name in TOTALS:
+        } | self._add_memories(m)
+        steps = {name: Mux(self.running, step, 0) for name, step in steps.items()}
+        for name, step in (steps | {"frozen_cycles": ~self.running}).items():
             total = getattr(self, name)
-            m.d.sync += total.eq(Mux(unit.start, 0, total + steps[name]))
+            m.d.sync += total.eq(Mux(unit.start, 0, total + step))
         return m
+
+    def _add_memories(self, m: Module) -> dict[str, Value]:
+        """Returns what this cycle adds to the totals of reads and of stray accesses."""
+        unit, heap = self.unit, self.unit.heap
+        stray_reads, stray_writes = [], []
+
+        def is_in_use(address: Value) -> Value:
+            in_cells = (address >= unit.heap_start) & (address < unit.frontier)
+            return in_cells | (address >= unit.stack) & (address < unit.limit)
+
+        lanes = [
+            _Lane(
+                *(heap.read_address + index, heap.read_mask[index], heap.read_data[index]),
+                *(heap.write_address + index, heap.write_mask[index], heap.write_data[index]),
+            )
+            for index in range(2)
+        ]
+        self._add_memory(m, "heap", WORD_BITS, self.heap_words, lanes)
+        reads = {"heap_reads": heap.read_mask[0] + heap.read_mask[1]}
+        for lane in lanes:
+            # The word before a slot may come with it, even if the slot is the first of its area.
+            with_slot = heap.read_mask.all() & is_in_use(heap.read_address + 1)
+            allowed = is_in_use(lane.read_address) | with_slot
+            stray_reads.append(lane.read_enable & ~(unit.busy & allowed))
+            stray_writes.append(lane.write_enable & ~(unit.busy & is_in_use(lane.write_address)))
+
+        for ram in collector_rams(unit.share_rows):
+            port, depth = getattr(unit.rams, ram.name), ram.depth(self.heap_words)
+            lane = _Lane(*(getattr(port, name) for name in _Lane._fields))
+            self._add_memory(m, ram.name, ram.width, depth, [lane])
+            reads[f"{ram.name}_reads"] = port.read_enable
+            readable = port.read_address < depth
+            if ram.words_per_row:
+                begins = port.read_address * ram.words_per_row
+                readable &= (begins < unit.frontier) & (
+                    begins + ram.words_per_row >= unit.heap_start
+                )
+            stray_reads.append(port.read_enable & ~(unit.busy & readable))
+            stray_writes.append(port.write_enable & ~(unit.busy & (port.write_address < depth)))
+        strays = {"stray_reads": Cat(stray_reads).any(), "stray_writes": Cat(stray_writes).any()}
+        return reads | strays
+
+    def _add_memory(self, m: Module, name: str, width: int, depth: int, lanes: list[_Lane]) -> None:
+        """A lane gives junk, but in the first running cycle after a read that met no write."""
+        m.submodules[name] = rows = memory.Memory(shape=width, depth=depth, init=[])
+        for lane in lanes:
+            read, write, valid = rows.read_port(), rows.write_port(), Signal()
+            collides = Cat(
+                other.write_enable & (other.write_address == lane.read_address) for other in lanes
+            ).any()
+            with m.If(self.running):
+                m.d.sync += valid.eq(lane.read_enable & ~collides)
+            m.d.comb += [
+                read.addr.eq(lane.read_address),
+                read.en.eq(self.running),
+                lane.read_data.eq(Mux(valid & self.running, read.data, self.junk)),
+                write.addr.eq(lane.write_address),
+                write.data.eq(lane.write_data),
+                write.en.eq(lane.write_enable & self.running),
+            ]
