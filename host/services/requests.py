@@ -14,6 +14,7 @@ from ...firmware.compiler.syntax.writer import TermWriter, name_bytes
 from ...firmware.isa import word as words
 from .building import Item, building_steps, wrap
 from .console import Input, Output
+from .term_output import TermOutput, VariableNames
 
 MAX_ATOMS = 1 << words.NAME_BITS
 END_OF_FILE = Atom("end_of_file")
@@ -34,8 +35,8 @@ class Host:
         self._output = Output(stdout, stderr)
         self._input = Input(stdin, self._output)
         self._opened = count(1)
-        self._writers: dict[int, TermWriter] = {}  # of the files that are in mid-term
-        self._variables: dict[int, int] = {}
+        self._terms: dict[int, TermOutput] = {}  # of the files that are in mid-term
+        self._variables = VariableNames()
         self._request: list[Item] = []
         self._replies: deque[int] = deque()
         self._services = {name: _Service(serve) for name, serve in self._requests().items()}
@@ -96,7 +97,9 @@ class Host:
             "atomic": lambda file, item: node(file, TermWriter.leaf, item),
             "string": lambda file, text: node(file, TermWriter.leaf, text),
             "name": lambda file, text: node(file, TermWriter.leaf, Var(_name(text))),
-            "unbound": lambda file, address: node(file, TermWriter.leaf, self._variable(address)),
+            "unbound": lambda file: self._terms[file].add_variable(),
+            "address": lambda file, address: self._terms[file].add_address(address),
+            "located": self._end_round,
             "cons": lambda file: node(file, TermWriter.cons),
             "struct": lambda file, name, arity: node(file, TermWriter.struct, name.name, arity),
             "vector": lambda file, length: node(file, TermWriter.vector, length),
@@ -120,17 +123,21 @@ class Host:
         self._output.write(self._output.stderr if file & 3 == 2 else self._output.stdout, text)
 
     def _begin_term(self, file: int, style: Atom) -> None:
-        self._writers[file] = TermWriter(partial(self._write, file), plain=style.name == "print")
+        writer = TermWriter(partial(self._write, file), plain=style.name == "print")
+        self._terms[file] = TermOutput(writer, self._variables)
 
     def _node(self, file: int, add: Callable[..., None], *description: object) -> None:
-        writer = self._writers[file]
-        add(writer, *description)
-        if writer.done:
-            del self._writers[file]
+        term = self._terms[file]
+        term.add(lambda writer: add(writer, *description))
+        if term.done:
+            del self._terms[file]
 
-    def _variable(self, address: int) -> Var:
-        """Variables are numbered as they are first printed, so output is the same everywhere."""
-        return Var(f"_{self._variables.setdefault(address, len(self._variables)):X}")
+    def _end_round(self, file: int) -> None:
+        term = self._terms[file]
+        term.end_round()
+        self._answer([int(term.done)])
+        if term.done:
+            del self._terms[file]
 
     def _read(self, convert: Callable[[Term], Term]) -> Term:
         while True:
