@@ -155,6 +155,12 @@ METHODS = [
     refused("element_size_of_vector", "generic:element_size({}, _)", "a string is needed"),
     gives("search_last", 'generic:search_character("abc", 1, 2, 99, R)', "2"),
     gives("search_empty", 'generic:search_character("", 0, -1, 99, R)', "-1"),
+    gives("search_backward", 'generic:search_character("abab", 3, 0, 97, R)', "2"),
+    gives("search_backward_last", 'generic:search_character("abcd", 3, 0, 97, R)', "0"),
+    gives("search_backward_miss", 'generic:search_character("abcd", 3, 1, 97, R)', "-1"),
+    gives("search_backward_to_0", 'generic:search_character("abcd", 3, 0, 0, R)', "-1"),
+    gives("search_after_end", 'generic:search_character("abc", 3, 2, 99, R)', "-1"),
+    refused("search_from_past", 'generic:search_character("abc", 4, 1, 99, _)', "out of range"),
     refused("search_past", 'generic:search_character("abc", 0, 3, 99, _)', "index out of range"),
     refused("search_atom", 'generic:search_character("abc", 0, 2, c, _)', "three integers"),
 ]

@@ -11,7 +11,6 @@ from .conditionals import (
     MAX_CONDITIONAL_DEPTH,
     Conditional,
     branches,
-    clause_variables,
     occurrences,
     packed,
     shared_arguments,
@@ -21,6 +20,7 @@ from .guards import Guard, alternatives
 from .names import Names
 from .program import MAX_GOAL_ARITY, Clause, Evaluate, Key, Origin, Predicate, Separator, Unify
 from .scope import Scope
+from .slips import last_mentions, warn_of_lost_updates
 
 
 def normalise(
@@ -28,17 +28,6 @@ def normalise(
 ) -> dict[Key, Predicate]:
     """The predicate `key`, then one for each of its conditionals."""
     return _Normaliser(key, origin, names, report).run(clauses)
-
-
-def warn_of_singletons(clause: WrittenClause, report: Report) -> None:
-    found = clause_variables(clause)
-    counts = Counter(variable.name for variable in found)
-    counts.update(clause.head.pairs)
-    for variable in found:
-        if counts[variable.name] == 1 and not variable.name.startswith("_"):
-            message = f"singleton variable {variable.name}: it occurs only once in its clause"
-            hint = f"check its spelling, or write _{variable.name} if that is meant"
-            report.warn(variable.place, message, hint)
 
 
 class _Normaliser:
@@ -49,7 +38,7 @@ class _Normaliser:
         self._report = report
         # By the identity of their terms: each alternative of a guard meets the same ones.
         self._conditionals: dict[tuple[int, int], Conditional] = {}
-        self._occurrences: dict[int, Counter[str]] = {}
+        self._mentions: dict[int, tuple[Counter[str], dict[str, Var]]] = {}
         self._waiting: deque[tuple[Conditional, int]] = deque()
 
     def run(self, clauses: list[WrittenClause]) -> dict[Key, Predicate]:
@@ -110,10 +99,14 @@ class _Normaliser:
         if depth > MAX_CONDITIONAL_DEPTH:
             message = f"conditionals are nested deeper than the limit of {MAX_CONDITIONAL_DEPTH}"
             raise error(place, message, "move the inner ones into a predicate of their own")
-        name = f"{self._key.name}/{self._key.arity}${len(self._conditionals) + 1}"
-        if id(clause) not in self._occurrences:
-            self._occurrences[id(clause)] = occurrences(clause)
-        head = Form(name, shared_arguments(term, clause.head, self._occurrences[id(clause)]), place)
+        name = self._names.unused(
+            f"{self._key.name}/{self._key.arity}${len(self._conditionals) + 1}"
+        )
+        if id(clause) not in self._mentions:
+            self._mentions[id(clause)] = occurrences(clause), last_mentions(clause.body)
+        counts, last = self._mentions[id(clause)]
+        warn_of_lost_updates(term, clause.head.pairs, last, self._report)
+        head = Form(name, shared_arguments(term, clause.head, counts), place)
         key = Key(self._key.module, name, min(head.arity, MAX_GOAL_ARITY))
         conditional = Conditional(key, head, branches(term, module, head))
         self._conditionals[id(clause), id(term)] = conditional

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..syntax.diagnostics import CompileError, error
 from ..syntax.terms import Atom, Place, Struct, Term, Var, Vector
 from ..syntax.walk import operands, variables
-from .forms import SEPARATORS, Form, Pair, WrittenClause, place_of, updated_pairs
+from .forms import SEPARATORS, Form, Pair, WrittenClause, place_of, updates
 from .program import MAX_GOAL_ARITY, Key, Separator
 
 MAX_CONDITIONAL_DEPTH = 250
@@ -35,7 +35,7 @@ def shared_arguments(
 ) -> tuple[Term | Pair, ...]:
     """The variables that also occur outside `conditional`. Updated pairs of `head` stay pairs."""
     inside = Counter(variable.name for variable in variables(conditional))
-    updated = head.pairs.intersection(updated_pairs(conditional))
+    updated = head.pairs.intersection(variable.name for _, variable in updates(conditional))
     return tuple(
         Pair(Var(name)) if name in updated else Var(name)
         for name, count in inside.items()

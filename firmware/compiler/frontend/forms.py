@@ -61,7 +61,7 @@ def form_of(term: Term, around: Place, role: str) -> Form:
     added: list[Term | Pair] = []
     while isinstance(term, Struct) and term.name in ("+", "-") and len(term.args) == 2:
         sign, (term, last) = term.name, term.args
-        added.append(last if sign == "+" else Pair(pair_variable(last, place)))
+        added.append(last if sign == "+" else _pair(last, place))
     if not isinstance(term, Atom | Struct):
         hint = f"a {role} is a name that starts in lower case, with its arguments: p(X)"
         raise error(place, f"{describe(term)} cannot be a {role}", hint)
@@ -73,6 +73,13 @@ def form_of(term: Term, around: Place, role: str) -> Form:
     return form
 
 
+def _pair(term: Term, around: Place) -> Pair:
+    """Each pair that is written `_` is one of its own."""
+    if isinstance(term, Var) and term.name == "_":
+        return Pair(Var(f"_#{term.place}", term.place))
+    return Pair(pair_variable(term, around))
+
+
 def pair_variable(term: Term, around: Place) -> Var:
     if not isinstance(term, Var) or term.name == "_":
         message = f"an argument pair is named by a variable, not by {describe(term)}"
@@ -80,22 +87,22 @@ def pair_variable(term: Term, around: Place) -> Var:
     return term
 
 
-def updated_pairs(*goals: Term) -> Iterator[str]:
-    """The names that `goals` give a next value, in their conditionals too."""
-    pending = list(goals)
+def updates(goal: Term) -> Iterator[tuple[str, Var]]:
+    """Where `goal` gives a name its next value, in its conditionals too, and by which operator."""
+    pending = [goal]
     while pending:
         match pending.pop():
             case Struct("," | ";" | "->", parts):
-                pending += parts
-            case Struct(":", (_, goal)) | Struct("@" | "+", (goal, _)):
-                pending.append(goal)
-            case Struct("-", (goal, Var(name))):
-                pending.append(goal)
-                yield name
-            case Struct("=>", (_, Var(name))):
-                yield name
-            case Struct(macro, (Var(name), _)) if macro in PAIR_MACROS and macro != "=>":
-                yield name
+                pending += reversed(parts)
+            case Struct(":", (_, inner)) | Struct("@" | "+", (inner, _)):
+                pending.append(inner)
+            case Struct("-", (inner, Var() as variable)):
+                pending.append(inner)
+                yield "-", variable
+            case Struct("=>", (_, Var() as variable)):
+                yield "=>", variable
+            case Struct(macro, (Var() as variable, _)) if macro in PAIR_MACROS and macro != "=>":
+                yield macro, variable
 
 
 def check_named_size(name: str, value: Term, place: Place) -> None:

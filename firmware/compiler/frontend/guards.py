@@ -26,6 +26,7 @@ _SYNONYMS = {
     "diff": "\\=",
 }
 _STRING_ORDERINGS = {"string_less_than": "@<", "string_not_less_than": "@>="}
+_ORDER_METHODS = ("less_than", "not_less_than")
 _LIBRARY_TESTS = frozenset((name, len(modes)) for name, modes in GUARD_TESTS.items())
 USER_TESTS = frozenset(
     [(name, arity) for name, arity in _LIBRARY_TESTS if not name.startswith("$")]
@@ -44,11 +45,27 @@ def alternatives(guard: Term, place: Place) -> list[list[Term]]:
             case Struct("," | ";" as connective, (_, _)):
                 parts = operands(item, connective)
                 pending += [(connective, len(parts)), *reversed(parts)]
+            case Struct(":", (Atom("generic"), Struct(method, (left, right)))) if (
+                method in _ORDER_METHODS
+            ):
+                results.append(
+                    [[test] for test in _order_tests(method, left, right, place_of(item, place))]
+                )
             case tuple((connective, count)):
                 results[-count:] = [_joined(connective, results[-count:], place)]
             case _:
                 results.append([[] if item == TRUE else [item]])
     return results[0]
+
+
+def _order_tests(method: str, left: Term, right: Term, place: Place) -> list[Term]:
+    """The method compares two strings or two integers, so it is one test for each that can be."""
+    names = []
+    if isinstance(left, Var | bytes) and isinstance(right, Var | bytes):
+        names.append(f"string_{method}")
+    if not (names and (isinstance(left, bytes) or isinstance(right, bytes))):
+        names.append(method)
+    return [Struct(name, (left, right), place) for name in names]
 
 
 def _joined(connective: str, parts: list[list[list[Term]]], place: Place) -> list[list[Term]]:
@@ -193,8 +210,8 @@ class Guard:
 
 def _unqualified(test: Term, around: Place) -> Term:
     match test:
-        case Struct(":", (Atom("generic"), Struct(":", (Struct("element", (term, index)), item)))):
-            return Struct("element", (term, index, item), test.place)
+        case Struct(":", (Atom("generic"), Struct(":", (Struct(method, args), outputs)))):
+            return Struct(method, (*args, *operands(outputs, ":")), test.place)
         case Struct(":", (Atom("builtin" | "functor_table" | "generic"), inner)):
             return inner
         case Struct(":", (Atom(module), inner)):

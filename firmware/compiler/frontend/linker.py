@@ -12,12 +12,13 @@ from ..syntax.source import Source
 from ..syntax.terms import Place, Var, Vector
 from ..syntax.walk import variables
 from .advice import RefusedIfReached, nearest
-from .clauses import normalise, warn_of_singletons
+from .clauses import normalise
 from .forms import TRUE, Form, WrittenClause
 from .library import library_module
 from .modules import DEFAULT_MODULE, Module, read_modules
 from .names import LibraryNames, UserNames
 from .program import Builtin, Call, Clause, Key, Origin, Predicate, Program
+from .slips import warn_of_singletons
 
 START = Key("$start", "$start", 0)
 _GOAL_FILE = "--goal"
@@ -36,6 +37,9 @@ class _Deferring(Report):
             self._deferred += problem.diagnostics
         else:
             self._report.add(problem)
+
+    def warn(self, place: Place | None, message: str, hint: str) -> None:
+        self._report.warn(place, message, hint)
 
 
 @contextmanager

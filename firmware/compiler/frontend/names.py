@@ -18,6 +18,7 @@ from .library import library_module, library_modules
 from .modules import Module
 from .program import PRIMITIVES, Builtin, Call, Goal, Key, Site
 
+_USER = " (user)"
 _EAGER_MODULES = ("builtin", "generic", "functor_table")
 _PROCESSES = ("print", "merge")  # built-ins that take their turn like any other goal
 _CONSTRUCTORS = {("merge", 2): "merge", ("vector", 2): "new_vector", ("string", 3): "new_string"}
@@ -28,6 +29,9 @@ class Names(Protocol):
         self, module: str, is_qualified: bool, name: str, args: tuple[Term, ...], place: Place
     ) -> Goal:
         """The meaning of `name(args)` in `module`. An error if it has none."""
+
+    def unused(self, name: str) -> str:
+        """`name`, or one like it that no written predicate has."""
 
 
 class LibraryNames:
@@ -45,18 +49,28 @@ class LibraryNames:
             return named_evaluation(name, args, place)
         raise error(place, f"undefined predicate {module}:{name}/{len(args)} in the library")
 
+    def unused(self, name: str) -> str:
+        return name
+
 
 class UserNames:
     """A user's code sees its own modules first, then what the library declares public."""
 
     def __init__(self, modules: dict[str, Module]) -> None:
         self._modules = modules
+        self._written = {name for module in modules.values() for name, _ in module.predicates}
         self.sites: dict[Site, int] = {}
 
+    def unused(self, name: str) -> str:
+        while name in self._written:
+            name += "$"
+        return name
+
     def key(self, module: str, name: str, arity: int) -> Key:
-        """The key of a user's predicate, which is never one of the library's."""
-        if (name, arity) in library_module(module).predicates:
-            return Key(f"{module} (user)", name, arity)
+        """The key of a user's predicate, which is never one of the library's or the compiler's."""
+        is_reserved = module.startswith("$") or module.endswith(_USER)
+        if is_reserved or (name, arity) in library_module(module).predicates:
+            return Key(module + _USER, name, arity)
         return Key(module, name, arity)
 
     def goal(
