@@ -38,6 +38,8 @@ class Board:
     size: Size
     loader_options: tuple[str, ...]  # tell openFPGALoader which board it is
     held_high: tuple[tuple[str, str], ...] = ()  # pins, each a resource and its subsignal
+    loader_advice: str = "is the board plugged in?"  # for when openFPGALoader fails
+    flash_risk: str = ""  # ends the sentence "writing this board's flash memory ..."
 
     @property
     def cycles_per_bit(self) -> float:

@@ -35,7 +35,7 @@ class Standalone(wiring.Component):
     def description(self) -> Iterator[str]:
         """What a user of the Verilog cannot see from its ports."""
         size = self.size
-        yield "The KL1 core, from `kl1 verilog`. docs/boards.md in kl1-machine describes its ports."
+        yield "The KL1 core, from `kl1 verilog`. docs/ports.md in kl1-machine describes its ports."
         yield f"Instruction set {INSTRUCTION_SET:08x}; {size.encoding}."
         yield f"It holds {size.heap_words} heap words and {size.code_words} instructions."
         yield "The fields of its packed ports:"

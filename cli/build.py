@@ -1,10 +1,11 @@
 """kl1 build"""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from dataclasses import replace
 
 from ..boards.catalogue import BOARDS
+from ..boards.flow.flash import find_loader, flash
 from .errors import say
+from .flash import warn_of_flashing
 from .options import output_folder, whole_number
 from .progress import ProgressLine
 
@@ -14,43 +15,48 @@ _CLOCKS_MHZ = (18, 200)
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--board", required=True, choices=BOARDS)
     parser.add_argument("--out", required=True, metavar="DIR", help="gets the bitstream and logs")
-    parser.add_argument("--flash", action="store_true", help="then write it to the board")
+    parser.add_argument("--flash", action="store_true", help="then do as `kl1 flash DIR` does")
     parser.add_argument(
         "--seed",
         metavar="N",
         type=whole_number(1, (1 << 31) - 1),
-        help="for place-and-route (default: the board's)",
+        help="for place-and-route (default: the board's, then the next few)",
     )
     parser.add_argument(
-        "--clock", metavar="MHZ", type=_megahertz, help="the core's clock (default: the board's)"
+        "--clock",
+        metavar="MHZ",
+        type=_megahertz,
+        help="the core's clock, or the nearest below that the PLL can make (default: the board's)",
     )
 
 
 def run(arguments: Namespace) -> int:
     from ..boards.flow.build import build  # Amaranth is slow to import
-    from ..boards.flow.flash import find_loader, flash
 
     board, folder = BOARDS[arguments.board], output_folder(arguments.out)
-    board = replace(
-        board, seed=arguments.seed or board.seed, clock_mhz=arguments.clock or board.clock_mhz
-    )
     if arguments.flash:
         find_loader()
+        warn_of_flashing(board)
     with ProgressLine("preparing") as line:
 
         def announce(step: str) -> None:
             line.text = step
 
-        report = build(board, folder, announce)
-        bitstream = folder / report["bitstream"]
-        if arguments.flash:
-            announce("flashing")
-            flash(board, bitstream)
+        def warn(text: str) -> None:
+            line.say(f"kl1: warning: {text}")
+
+        report = build(
+            board, folder, announce, warn, clock_mhz=arguments.clock, seed=arguments.seed
+        )
+    bitstream = folder / report["bitstream"]
     say(
-        f"{bitstream}: {report['clock_mhz']:g} MHz (limit {report['fmax_mhz']:g}), "
-        f"{report['luts']:,} LUTs, {report['brams']} block RAMs, "
-        f"{report['heap_words']:,} heap words{', flashed' * arguments.flash}"
+        f"{bitstream}: {report['clock_mhz']:g} MHz (limit {report['fmax_mhz']:g}, "
+        f"seed {report['seed']}), {report['luts']:,} LUTs, {report['brams']} block RAMs, "
+        f"{report['heap_words']:,} heap words"
     )
+    if arguments.flash:
+        flash(board, bitstream, say)
+        say(f"{bitstream}: flashed")
     return 0
 
 

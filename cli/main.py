@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .. import __version__
+from ..host.systems import require_unix
 from .errors import UsageError, explain_error
 
 SUBCOMMANDS = {
@@ -18,6 +19,7 @@ SUBCOMMANDS = {
     "diff": "find the first difference between two traces",
     "compile": "check a program, save its image or list its code",
     "build": "make a bitstream for a board",
+    "flash": "write a build's bitstream to its board",
     "verilog": "write the core as Verilog",
     "emulate": "simulate a board's whole design behind a serial port",
     "fuzz": "check the machine on random programs",
@@ -50,6 +52,7 @@ def _dispatch(argv: list[str]) -> int:
         description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(name, help=summary, description=description)
         if argv[:1] == [name]:
+            require_unix()
             module = import_module(f".{name}", __package__)
             module.configure(command)
             return module.run(command.parse_intermixed_args(argv[1:]))

@@ -1,28 +1,18 @@
 """Lattice's ECP5, through Project Trellis."""
 
-from math import isclose
+from collections.abc import Iterator
 
 from amaranth import Instance, Signal, Value
 
-from .family import Family, NoSuchClock
+from .family import Family
+from .pll import PllSetting
 
-# The limits that Trellis's ecppll keeps to, in MHz.
-_LEAST_COMPARED = 3.125
+# The limits of the data sheet (FPGA-DS-02012, "sysCLOCK PLL Timing"), in MHz. Trellis's ecppll lets
+# the phase detector go down to 3.125, but a PLL that compares too slowly may never report a lock.
+_LEAST_COMPARED = 10
 _OSCILLATOR = (400, 800)
+_OUTPUT = (3.125, 400)
 _DIVIDERS = range(1, 129)
-
-
-def dividers(reference_mhz: float, mhz: float) -> tuple[int, int, int]:
-    """Of the reference, of the oscillator for the feedback, and of it for the clock."""
-    least, most = _OSCILLATOR
-    central_first = sorted(_DIVIDERS, key=lambda divider: abs(divider * mhz - (least + most) / 2))
-    for before in range(1, int(reference_mhz / _LEAST_COMPARED) + 1):
-        for after in central_first:
-            feedback = round(mhz * after * before / reference_mhz)
-            exact = isclose(reference_mhz / before * feedback / after, mhz, rel_tol=1e-4)
-            if exact and least <= mhz * after <= most and feedback in _DIVIDERS:
-                return before, feedback, after
-    raise NoSuchClock(reference_mhz, mhz)
 
 
 class Ecp5(Family):
@@ -32,8 +22,23 @@ class Ecp5(Family):
     lut_cell = "TRELLIS_COMB"
     bram_cell = "DP16KD"
 
-    def pll(self, mhz: float, reference: Value, clock: Value, locked: Signal) -> Instance:
-        before, around, after = dividers(self.platform.default_clk_frequency / 1e6, mhz)
+    def pll_settings(self) -> Iterator[PllSetting]:
+        """CLKOP divides the oscillator for the feedback, and CLKOS divides it for the clock.
+
+        A quick phase detector comes first, and then an oscillator in the middle of its range.
+        """
+        least, most = _OSCILLATOR
+        slowest, fastest = _OUTPUT
+        for before in range(1, int(self.reference_mhz / _LEAST_COMPARED) + 1):
+            oscillators = {around: self.reference_mhz * around / before for around in _DIVIDERS}
+            for around in sorted(_DIVIDERS, key=lambda n: abs(2 * oscillators[n] - least - most)):
+                for after in _DIVIDERS:
+                    mhz = self.reference_mhz * around / (before * after)
+                    if least <= oscillators[around] <= most and slowest <= mhz <= fastest:
+                        yield PllSetting(mhz, before, around, after)
+
+    def pll(self, setting: PllSetting, reference: Value, clock: Value, locked: Signal) -> Instance:
+        _, before, around, after = setting
         feedback = Signal()
         return Instance(
             "EHXPLLL",

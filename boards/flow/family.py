@@ -1,21 +1,14 @@
 """What differs between families of FPGA."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
 from amaranth import Elaboratable, Instance, Signal, Value
 from amaranth.build import Platform
 from amaranth.build.run import BuildPlan
 
-from ..board import BuildError
 from ..memories import ALLOW_COLLISIONS
-
-
-class NoSuchClock(BuildError):
-    def __init__(self, reference_mhz: float, mhz: float) -> None:
-        super().__init__(
-            f"the PLL cannot make exactly {mhz:g} MHz out of {reference_mhz:g} MHz; "
-            "try a neighbouring frequency"
-        )
+from .pll import PllSetting, nearest_below
 
 
 class Family(ABC):
@@ -24,17 +17,35 @@ class Family(ABC):
     bitstream: str
     lut_cell: str  # as nextpnr's report names them
     bram_cell: str
+    untimed = ""  # what nextpnr leaves out of its limit
 
     def __init__(self, platform: Platform) -> None:
         self.platform = platform
 
+    @property
+    def reference_mhz(self) -> float:
+        return self.platform.default_clk_frequency / 1e6
+
     def plan(self, top: Elaboratable) -> BuildPlan:
         """The files that Yosys and nextpnr read."""
-        return self.platform.prepare(top, script_after_read=ALLOW_COLLISIONS)
+        return self._prepare(top)
+
+    def _prepare(self, top: Elaboratable, after_read: str = "", **overrides: str) -> BuildPlan:
+        script = f"{ALLOW_COLLISIONS}\n{after_read}"
+        return self.platform.prepare(top, script_after_read=script, **overrides)
+
+    def pll_setting(self, mhz: float) -> PllSetting:
+        """For that clock, or else for the nearest below it that the PLL can make."""
+        return nearest_below(self.pll_settings(), mhz)
 
     @abstractmethod
-    def pll(self, mhz: float, reference: Value, clock: Value, locked: Signal) -> Instance:
-        """Raises NoSuchClock unless it can make exactly that frequency."""
+    def pll_settings(self) -> Iterable[PllSetting]:
+        """Every setting that keeps within the data sheet's limits, the better ones first."""
+
+    @abstractmethod
+    def pll(
+        self, setting: PllSetting, reference: Value, clock: Value, locked: Signal
+    ) -> Instance: ...
 
     @abstractmethod
     def router_arguments(self, mhz: float) -> list[str]: ...

@@ -1,20 +1,21 @@
 """Gowin's GW2A, through Project Apicula."""
 
 import re
+from collections.abc import Iterator
 from importlib.resources import files
-from math import isclose
 
 from amaranth import Elaboratable, Instance, Signal, Value
 from amaranth.build.run import BuildPlan
 
-from ..memories import ALLOW_COLLISIONS
-from .family import Family, NoSuchClock
+from .family import Family
+from .pll import PllSetting
 
-# The limits that Apicula's gowin_pll gives for the GW2A-18, in MHz.
+# The limits of a GW2A-18 of speed grade C8/I7 (data sheet DS102), in MHz. With these dividers, an
+# oscillator in range always gives an output in range.
 _LEAST_COMPARED = 3
 _OSCILLATOR = (500, 1250)
 _OUTPUT_DIVIDERS = (2, 4, 8, 16, 32, 48, 64, 80, 96, 112, 128)
-_MOST_FEEDBACK = 64
+_FEEDBACK_DIVIDERS = range(1, 65)
 # The programming pins, of which the Tang Primer's dock wires two to LEDs.
 _PINS_AS_GPIO = ("--mspi_as_gpio", "--sspi_as_gpio", "--ready_as_gpio", "--done_as_gpio")
 
@@ -23,18 +24,6 @@ _SYNTHESIS = "-family gw2a -nowidelut"
 _MAP_RAMS = f"""synth_gowin {_SYNTHESIS} -top top -run :map_ram
 memory_libmap -lib +/gowin/lutrams.txt -lib block_rams.txt"""
 _WIDEN_LUTS = "techmap -map widen_luts.v; write_json top.syn.json"
-
-
-def dividers(reference_mhz: float, mhz: float) -> tuple[int, int, int]:
-    """Of the reference, of the clock for the feedback, and of the oscillator for the clock."""
-    least, most = _OSCILLATOR
-    for before in range(1, int(reference_mhz / _LEAST_COMPARED) + 1):
-        feedback = round(mhz * before / reference_mhz)
-        exact = isclose(reference_mhz / before * feedback, mhz, rel_tol=1e-4)
-        for after in _OUTPUT_DIVIDERS:
-            if exact and feedback <= _MOST_FEEDBACK and least <= mhz * after <= most:
-                return before, feedback, after
-    raise NoSuchClock(reference_mhz, mhz)
 
 
 def _semi_dual_port_rams() -> str:
@@ -49,12 +38,13 @@ class Gowin(Family):
     bitstream = "top.fs"
     lut_cell = "LUT4"
     bram_cell = "BSRAM"
+    untimed = "Gowin's multiplier"
 
     def plan(self, top: Elaboratable) -> BuildPlan:
         """Keeps to the cells that nextpnr times rightly: docs/boards.md says which it does not."""
-        plan = self.platform.prepare(
+        plan = self._prepare(
             top,
-            script_after_read=f"{ALLOW_COLLISIONS}\n{_MAP_RAMS}",
+            after_read=_MAP_RAMS,
             synth_opts=f"{_SYNTHESIS} -run map_ram:",
             script_after_synth=_WIDEN_LUTS,
         )
@@ -62,13 +52,22 @@ class Gowin(Family):
         plan.add_file("widen_luts.v", files(__package__).joinpath("widen_luts.v").read_text())
         return plan
 
-    def pll(self, mhz: float, reference: Value, clock: Value, locked: Signal) -> Instance:
-        reference_mhz = self.platform.default_clk_frequency / 1e6
-        before, around, after = dividers(reference_mhz, mhz)
+    def pll_settings(self) -> Iterator[PllSetting]:
+        """The feedback is divided from the clock, and the clock from the oscillator."""
+        least, most = _OSCILLATOR
+        for before in range(1, int(self.reference_mhz / _LEAST_COMPARED) + 1):
+            for around in _FEEDBACK_DIVIDERS:
+                mhz = self.reference_mhz * around / before
+                for after in _OUTPUT_DIVIDERS:
+                    if least <= mhz * after <= most:
+                        yield PllSetting(mhz, before, around, after)
+
+    def pll(self, setting: PllSetting, reference: Value, clock: Value, locked: Signal) -> Instance:
+        _, before, around, after = setting
         return Instance(
             "rPLL",
             p_DEVICE=self.platform.family,
-            p_FCLKIN=f"{reference_mhz:g}",
+            p_FCLKIN=f"{self.reference_mhz:g}",
             p_IDIV_SEL=before - 1,
             p_FBDIV_SEL=around - 1,
             p_ODIV_SEL=after,

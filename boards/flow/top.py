@@ -23,7 +23,8 @@ class Top(Elaboratable):
         m.submodules.reference = reference = io.Buffer(
             "i", platform.request(platform.default_clk, dir="-")
         )
-        m.submodules.pll = self.family.pll(self.board.clock_mhz, reference.i, domain.clk, locked)
+        setting = self.family.pll_setting(self.board.clock_mhz)
+        m.submodules.pll = self.family.pll(setting, reference.i, domain.clk, locked)
         m.submodules.reset = cdc.ResetSynchronizer(~locked)
         m.submodules.system = system = System(self.board)
 

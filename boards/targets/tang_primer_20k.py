@@ -9,4 +9,6 @@ BOARD = Board(
     seed=1,
     size=Size(heap_words=8_192, code_words=2_048, share_rows=0),
     loader_options=("--board", "tangprimer20k"),
+    loader_advice="is the dock plugged in at its JTAG socket, with DIP switch 1 down?",
+    flash_risk="can hang",
 )

@@ -9,5 +9,8 @@ BOARD = Board(
     seed=1,
     size=Size(heap_words=32_768, code_words=3_072),
     loader_options=("--board", "ulx3s"),
-    held_high=(("esp32", "gpio0"),),  # or the ESP32 may restart the board
+    # A low GPIO0 may make the ESP32 restart the board. From revision 3.1.6 this pin is GPIO22.
+    held_high=(("esp32", "gpio0"),),
+    loader_advice="is the board plugged in at US1?",
+    flash_risk="overwrites its DFU bootloader, if it has one",
 )

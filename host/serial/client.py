@@ -98,7 +98,7 @@ class Client:
                 yield {}
 
     def _check_patience(self, waited: float, silent: float) -> None:
-        name, flashed = self.port.name, "has it been flashed with `kl1 build --flash`?"
+        name, flashed = self.port.name, "has it been flashed with `kl1 flash`?"
         if self._greeted:
             if silent > _SILENT_SECONDS:
                 raise MachineError(f"{name}: the board has stopped answering; check its cable")
@@ -106,7 +106,8 @@ class Client:
                 raise self._too_noisy()
         elif silent > _SILENT_SECONDS:
             raise MachineError(
-                f"{name}: the board does not answer; is that its port, and {flashed}"
+                f"{name}: the board does not answer; is that its port (of several, the first is "
+                f"JTAG), and {flashed}"
             )
         elif waited > _SILENT_SECONDS:
             raise MachineError(f"{name}: what answers is not a KL1 board; {flashed}")

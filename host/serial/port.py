@@ -2,6 +2,8 @@
 
 import errno
 import os
+import re
+import termios
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -12,16 +14,17 @@ from ..machine import MachineError
 
 _READ_SECONDS = 0.01
 _WRITE_SECONDS = 4
+_PSEUDO_TERMINAL = re.compile(r"/dev/(pts/|ttys)\d+")  # as Linux and macOS name them
+_STANDARD_BAUD = 38_400
+_REFUSALS = (OSError, ValueError, NotImplementedError, termios.error)
 
 
 class Port:
     def __init__(self, name: str) -> None:
         self.name = name
         try:
-            self._serial = serial.Serial(
-                name, BAUD, timeout=_READ_SECONDS, write_timeout=_WRITE_SECONDS, exclusive=True
-            )
-        except (OSError, ValueError, NotImplementedError) as problem:
+            self._serial = _open(name)
+        except _REFUSALS as problem:
             raise MachineError(f"{name}: {_cause(name, problem)}") from None
         # Otherwise an FTDI bridge keeps each answer back for 16 ms. Not every port can do this.
         with suppress(ValueError, NotImplementedError, AttributeError):
@@ -51,6 +54,21 @@ class Port:
             ) from None
 
 
+def _open(name: str) -> serial.Serial:
+    def at(baud: int) -> serial.Serial:
+        return serial.Serial(
+            name, baud, timeout=_READ_SECONDS, write_timeout=_WRITE_SECONDS, exclusive=True
+        )
+
+    try:
+        return at(BAUD)
+    except _REFUSALS:
+        if not _PSEUDO_TERMINAL.fullmatch(os.path.realpath(name)):
+            raise
+    # The emulator's port has no wire, so any rate will do. On macOS it takes only standard ones.
+    return at(_STANDARD_BAUD)
+
+
 def _cause(name: str, problem: Exception) -> str:
     match getattr(problem, "errno", None):
         case errno.ENOENT | errno.ENOTDIR | errno.ENODEV | errno.ENXIO:
@@ -59,7 +77,7 @@ def _cause(name: str, problem: Exception) -> str:
             return "no permission to use the port; join the group that owns it (often dialout)"
         case errno.EBUSY | errno.EAGAIN:
             return "the port is busy; close the program that has it open"
-    if os.path.isdir(name) or "Inappropriate ioctl" in str(problem):
+    if os.path.isdir(name) or "Could not configure port" in str(problem):
         return f"that is not a serial port{_other_ports()}"
     return f"cannot open the port at {BAUD:,} baud: {problem}"
 

@@ -7,67 +7,76 @@ from dataclasses import replace
 import pytest
 from kl1.boards.board import BuildError
 from kl1.boards.catalogue import BOARDS
-from kl1.boards.flow import build, ecp5, gowin, tools
+from kl1.boards.flow import build, ecp5
+from kl1.boards.flow.tools import run_tool
 from kl1.cli.main import main
+from support.command import STORED
 
-
-@pytest.fixture
-def routed(monkeypatch):
-    """Stands in for the tools. nextpnr reaches `routed["mhz"]`, and logs `routed["log"]`."""
-    routed = {"mhz": 500.0, "log": ""}
-
-    def run_tool(tool, arguments, folder):
-        routed[tool] = arguments
-        if "nextpnr" in tool:
-            cells = {name: {"used": 7, "available": 9} for name in ("TRELLIS_COMB", "DP16KD")}
-            report = {"fmax": {"clk": {"achieved": routed["mhz"]}}, "utilization": cells}
-            (folder / "top.timing.json").write_text(json.dumps(report))
-            (folder / "top.tim").write_text(routed["log"])
-        else:
-            (folder / "top.bit").touch()
-
-    monkeypatch.setattr(build, "synthesize", lambda *arguments: None)
-    monkeypatch.setattr(build, "run_tool", run_tool)
-    return routed
+SEED = BOARDS["ulx3s-85f"].seed
+HOLD_VIOLATION = "Warning: Hold/min time violation for clock 'posedge clk':\n"
 
 
 def kl1_build(folder, *options, board="ulx3s-85f"):
     return main(["build", "--board", board, "--out", str(folder), *options])
 
 
-def loader(folder, monkeypatch, status):
-    script = folder / "loader"
-    script.write_text(f'#!/bin/sh\necho "$@" | tee "$0.log"\nexit {status}\n')
-    script.chmod(0o755)
-    monkeypatch.setenv("OPENFPGALOADER", str(script))
-    return folder / "loader.log"
+def report_in(folder):
+    return json.loads((folder / "report.json").read_text())
 
 
-def test_the_report(tmp_path, routed):
+def test_the_report(tmp_path, tools, capsys):
     assert kl1_build(tmp_path / "new", "--seed", "77", "--clock", "40") == 0
-    report = json.loads((tmp_path / "new/report.json").read_text())
+    report = report_in(tmp_path / "new")
     expected = {"board": "ulx3s-85f", "clock_mhz": 40, "fmax_mhz": 500, "luts": 7, "brams": 7}
     assert report.items() >= (expected | {"heap_words": 65_536, "seed": 77}).items()
-    assert "77" in routed["yowasp-nextpnr-ecp5"]
+    assert report.keys() >= json.loads((STORED / "build-1.json").read_text()).keys()
+    assert tools.seeds == [77] and "warning" not in capsys.readouterr().err
 
 
-def test_a_miss_of_timing_leaves_no_bitstream_not_even_an_old_one(tmp_path, routed, capsys):
+def test_a_clock_that_the_pll_cannot_make(tmp_path, tools, capsys):
+    assert kl1_build(tmp_path, "--clock", "42") == 0
+    assert "the clock is 41.9643 MHz, the nearest below" in capsys.readouterr().err
+    report = report_in(tmp_path)
+    assert report["clock_mhz"] == tools.synthesized[0].clock_mhz == 587.5 / 14
+    assert report["requested_clock_mhz"] == 42
+
+
+@pytest.mark.parametrize(
+    ("board", "clock", "warned"),
+    [("tang-primer-20k", "36", True), ("tang-primer-20k", "27", False), ("ulx3s-85f", "50", False)],
+)
+def test_a_raised_clock_on_gowin(tmp_path, tools, capsys, board, clock, warned):
+    assert kl1_build(tmp_path, "--clock", clock, board=board) == 0
+    assert ("does not time Gowin's multiplier" in capsys.readouterr().err) == warned
+
+
+def test_the_next_seeds_are_tried_on_the_same_netlist(tmp_path, tools, capsys):
+    tools.mhz[SEED], tools.logs[SEED + 1] = 44.999, HOLD_VIOLATION
+    assert kl1_build(tmp_path) == 0
+    said = capsys.readouterr().err
+    assert f"seed {SEED}: it reaches 44.99 MHz of 45; trying seed {SEED + 1}" in said
+    assert f"seed {SEED + 1}: a hold time is not met; trying seed {SEED + 2}" in said
+    assert len(tools.synthesized) == 1 and report_in(tmp_path)["seed"] == SEED + 2
+    assert (tmp_path / "top.bit").read_text() == f"routed with seed {SEED + 2}"
+
+
+def test_a_miss_of_timing_leaves_no_bitstream_not_even_an_old_one(tmp_path, tools, capsys):
     assert kl1_build(tmp_path) == 0 and (tmp_path / "top.bit").exists()
-    routed["mhz"] = 39.999
+    tools.mhz.update(dict.fromkeys(range(SEED, SEED + 4), 39.999))
     assert kl1_build(tmp_path, "--clock", "40") == 2
-    assert "misses timing" in capsys.readouterr().err
+    assert f"error: ulx3s-85f misses timing with seed {SEED + 3}" in capsys.readouterr().err
     assert not (tmp_path / "top.bit").exists() and not (tmp_path / "report.json").exists()
 
 
-def test_a_hold_violation_is_a_miss_of_timing(tmp_path, routed, capsys):
-    routed["log"] = "Warning: Hold/min time violation for clock 'posedge clk':\n"
-    assert kl1_build(tmp_path) == 2
+def test_a_seed_that_is_given_is_the_only_one_tried(tmp_path, tools, capsys):
+    tools.logs[5] = HOLD_VIOLATION
+    assert kl1_build(tmp_path, "--seed", "5") == 2
     assert "a hold time is not met" in capsys.readouterr().err
-    assert not (tmp_path / "top.bit").exists()
+    assert tools.seeds == [5] and not (tmp_path / "top.bit").exists()
 
 
 @pytest.mark.parametrize("out", ["file", "file/folder"])
-def test_a_folder_that_cannot_be_made(tmp_path, routed, capsys, out):
+def test_a_folder_that_cannot_be_made(tmp_path, tools, capsys, out):
     (tmp_path / "file").touch()
     assert kl1_build(tmp_path / out) == 2
     assert str(tmp_path / out) in capsys.readouterr().err
@@ -87,35 +96,7 @@ def test_missing_board_definitions(tmp_path, monkeypatch, capsys):
 
 def test_a_tool_that_fails_is_quoted(tmp_path):
     with pytest.raises(BuildError, match="(?s)ecppack failed.*Failed to open"):
-        tools.run_tool("yowasp-ecppack", ["--input", "missing.config"], tmp_path)
-
-
-def test_a_missing_loader_is_found_before_the_build(tmp_path, routed, monkeypatch, capsys):
-    monkeypatch.setenv("OPENFPGALOADER", str(tmp_path / "missing"))
-    assert kl1_build(tmp_path, "--flash") == 2
-    assert "apt install openfpgaloader" in capsys.readouterr().err
-    assert list(routed) == ["mhz", "log"]
-
-
-@pytest.mark.parametrize(("status", "words"), [(0, "flashed"), (1, "could not flash it")])
-def test_flashing(tmp_path, routed, monkeypatch, capsys, status, words):
-    log = loader(tmp_path, monkeypatch, status)
-    assert kl1_build(tmp_path, "--flash") == 2 * status
-    assert log.read_text() == f"--board ulx3s --write-flash {tmp_path / 'top.bit'}\n"
-    assert words in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("reference", [25, 100])
-def test_the_ecp5_pll_is_exact(reference):
-    for mhz in range(18, 65):
-        before, feedback, after = ecp5.dividers(reference, mhz)
-        assert reference * feedback == mhz * before * after and 400 <= mhz * after <= 800
-
-
-def test_the_gowin_pll():
-    assert gowin.dividers(27, 30) == (9, 10, 32)
-    with pytest.raises(BuildError, match="cannot make exactly 31 MHz out of 27"):
-        gowin.dividers(27, 31)
+        run_tool("yowasp-ecppack", ["--input", "missing.config"], tmp_path)
 
 
 @pytest.mark.parametrize("name", BOARDS)
@@ -131,6 +112,6 @@ def test_each_board_has_its_pins_and_its_clock(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", BOARDS)
 def test_each_board_builds_and_meets_timing(name, tmp_path):
     assert kl1_build(tmp_path, board=name) == 0
-    report = json.loads((tmp_path / "report.json").read_text())
+    report = report_in(tmp_path)
     assert report["fmax_mhz"] >= report["clock_mhz"] == BOARDS[name].clock_mhz
     assert (tmp_path / report["bitstream"]).stat().st_size > 100_000

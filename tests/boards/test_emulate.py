@@ -6,9 +6,10 @@ import os
 import signal
 import subprocess
 import sys
+import termios
 import threading
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import kl1
@@ -16,6 +17,7 @@ import pytest
 import serial
 from kl1.boards.catalogue import BOARDS
 from kl1.host.serial.machine import Board
+from kl1.host.serial.port import Port
 from support.running import PROGRAMS, beside, programs_in
 from support.wires import WORKOUT
 
@@ -136,6 +138,31 @@ def test_a_port_without_permission(terminal, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(kl1.MachineError, match="no permission"):
         patch.setattr(serial.serialposix.os, "open", refuse)
         Board(terminal[0])
+
+
+@pytest.fixture
+def standard_rates_only(monkeypatch):
+    """On macOS, the call that sets a high rate fails on a pseudo-terminal."""
+
+    def refuse(port, baud):
+        raise OSError(errno.ENOTTY, os.strerror(errno.ENOTTY))
+
+    monkeypatch.delattr(termios, "B3000000", raising=False)
+    monkeypatch.setattr(serial.Serial, "BAUDRATE_CONSTANTS", {})
+    monkeypatch.setattr(serial.Serial, "_set_special_baudrate", refuse)
+
+
+def test_a_pseudo_terminal_need_not_take_the_rate(terminal, standard_rates_only):
+    name, far = terminal
+    with closing(Port(name)) as port:
+        port.write(b"~\n")
+        assert os.read(far, 8) == b"~\n"
+
+
+def test_a_real_port_must_take_the_rate(terminal, standard_rates_only, monkeypatch):
+    monkeypatch.setattr(os.path, "realpath", lambda name: "/dev/cu.usbserial-1")
+    with pytest.raises(kl1.MachineError, match="cannot open the port at 3,000,000 baud"):
+        Port(terminal[0])
 
 
 def test_a_silent_board(terminal):
