@@ -16,6 +16,7 @@ former_names.install()
 _HOMES = {
     "check_core": ".testbench",
     "compile": ".programs",
+    "load_commands": ".verilog",
     "load_image": ".programs",
     "run": ".programs",
     "save_image": ".programs",

@@ -21,6 +21,7 @@ from .host.machine import (
 )
 from .host.outcome import Result
 from .host.services.requests import Host
+from .host.systems import require_unix
 
 
 def compile(
@@ -62,14 +63,18 @@ def run(
     collect_always: bool = False,
 ) -> Result:
     """A program that fails gives a result too. Raises MachineError and HostError."""
-    _check_range("heap", heap, MIN_HEAP_WORDS, MAX_HEAP_WORDS)
-    if max_cycles is not None:
-        _check_range("max_cycles", max_cycles, 1, MAX_CYCLE_LIMIT)
-    options = Options(heap, max_cycles, scheme_named(Share, share), collect_always)
+    options = checked_options(heap, max_cycles, share, collect_always)
     stdout, stderr = io.BytesIO(), io.BytesIO()
     host = Host(image.atoms, io.BytesIO(stdin), stdout, stderr)
     result = execute(on if isinstance(on, Machine) else _machine(on), image, options, host)
     return replace(result, output=stdout.getvalue(), error_output=stderr.getvalue())
+
+
+def checked_options(heap: int, max_cycles: int | None, share: str, collect_always: bool) -> Options:
+    _check_range("heap", heap, MIN_HEAP_WORDS, MAX_HEAP_WORDS)
+    if max_cycles is not None:
+        _check_range("max_cycles", max_cycles, 1, MAX_CYCLE_LIMIT)
+    return Options(heap, max_cycles, scheme_named(Share, share), collect_always)
 
 
 def _machine(name: str) -> Machine:
@@ -78,6 +83,7 @@ def _machine(name: str) -> Machine:
 
         return Model()
     if name == "rtl":
+        require_unix()
         from .sim.compiled.machine import Simulator
 
         return Simulator()

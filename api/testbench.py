@@ -14,6 +14,7 @@ from .programs import run
 from .rtl.config import Config
 from .rtl.layouts import trace_layout
 from .sim.cocotb.pinned_core import PinnedCore
+from .verilog import check_code_fits
 
 
 async def check_core(
@@ -35,13 +36,7 @@ async def check_core(
     config = Config(size.address_bits, size.encoding, size.share_rows)
     if len(dut.trace) != trace_layout(config).size:
         raise MachineError(f"the module was not written with --heap {heap} and --code {code}")
-    if len(image.code) > code:
-        raise MachineError(f"the program has {len(image.code)} instructions; --code is {code}")
-    for instruction in image.code:
-        try:
-            size.encoding.encode(instruction)
-        except ValueError as problem:
-            raise MachineError(f"an instruction does not fit the module: {problem}") from None
+    check_code_fits(image, size)
     await FallingEdge(dut.clk)
     return await bridge(run)(
         image,

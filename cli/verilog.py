@@ -12,13 +12,31 @@ from .progress import ProgressLine
 
 MODULE = "kl1_core"
 DEFAULT_SIZE = Size(heap_words=16_384, code_words=4_096)
-_MOST_HEAP_WORDS = 1 << 20
-_CODE_WORDS = (1 << 9, 1 << 16)
+HEAP_WORDS = (MIN_HEAP_WORDS, 1 << 20)  # the least and the most
+CODE_WORDS = (1 << 9, 1 << 16)
 # Amaranth leaves a memory's output undefined until its first read. The X would never clear, as the
 # control store's address comes from its own output.
 _UNDEFINED_START = re.compile(r"parameter \\INIT_VALUE \d+'x+")
-# Only simulators need the block RAMs cleared, and Yosys takes minutes to unroll those loops.
-_BLOCK_RAM_ZEROING = re.compile(r"^.* unguarded_\d+\[row\] = 0;.*\n", re.MULTILINE)
+# Yosys gives each row of a memory its first value on a line of its own.
+_BLOCK_RAM_ROWS = re.compile(r"(?:^ +(unguarded_\d+)\[(\d+)\] = \d+'h0+;\n)+", re.MULTILINE)
+# Only simulators need the block RAMs cleared. Yosys takes minutes to unroll such a loop, and
+# Quartus, which does not define SYNTHESIS, stops at 5,000 turns.
+_CLEARING = """\
+`ifndef SYNTHESIS
+    // synthesis translate_off
+    begin : clear_{memory}
+      integer row;
+      for (row = 0; row <= {last}; row = row + 1) {memory}[row] = 0;
+    end
+    // synthesis translate_on
+`endif
+"""
+# Verilator warns of these in whatever Yosys writes.
+_WAIVERS = {
+    "WIDTHEXPAND": "Yosys leaves it to Verilog's rules to widen an operand.",
+    "WIDTHTRUNC": "Yosys writes x == 0 as !x, and keeps only the bits of a result that are used.",
+    "CASEOVERLAP": "Yosys writes a one-hot multiplexer as a parallel casez.",
+}
 # `proc` leaves no `always @*`, which a simulator need not run before its inputs first change.
 _SCRIPT = "proc -norom; opt_clean; memory_collect; write_verilog"
 
@@ -28,14 +46,14 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--heap",
         metavar="WORDS",
-        type=_power_of_two(MIN_HEAP_WORDS, _MOST_HEAP_WORDS),
+        type=_power_of_two(*HEAP_WORDS),
         default=DEFAULT_SIZE.heap_words,
         help="the heap's size, a power of two (default: %(default)s)",
     )
     parser.add_argument(
         "--code",
         metavar="INSTRUCTIONS",
-        type=_power_of_two(*_CODE_WORDS),
+        type=_power_of_two(*CODE_WORDS),
         default=DEFAULT_SIZE.code_words,
         help="the code memory's size, a power of two (default: %(default)s)",
     )
@@ -55,15 +73,24 @@ def core_verilog(size: Size) -> str:
     from amaranth.back import rtlil  # Amaranth is slow to import
 
     from ..boards.standalone import Standalone
-    from ..sim.cocotb.runner import with_zeroing_loops
     from ..sim.compiled.netlist import run_yosys
 
     core = Standalone(size)
     design = rtlil.convert(core, name=MODULE, emit_src=False)
     design = _UNDEFINED_START.sub(lambda start: start[0].replace("x", "0"), design)
     heading = "".join(f"// {line}\n" for line in core.description())
-    text = with_zeroing_loops(run_yosys(design, _SCRIPT))
-    return heading + _BLOCK_RAM_ZEROING.sub(r"`ifndef SYNTHESIS\n\g<0>`endif\n", text)
+    text = _BLOCK_RAM_ROWS.sub(
+        lambda rows: _CLEARING.format(memory=rows[1], last=rows[2]), run_yosys(design, _SCRIPT)
+    )
+    return heading + _with_waivers(text)
+
+
+def _with_waivers(text: str) -> str:
+    """They end with the file, so the design round it is linted in full."""
+    waivers = "".join(
+        f"// {reason}\n/* verilator lint_off {name} */\n" for name, reason in _WAIVERS.items()
+    )
+    return f"/* verilator lint_save */\n{waivers}{text}/* verilator lint_restore */\n"
 
 
 def _power_of_two(least: int, most: int) -> Callable[[str], int]:
