@@ -1,4 +1,4 @@
-"""The serial link's format, which the host and the board share. docs/boards.md describes it.
+"""The serial link's format, which the host and the board share. docs/protocol.md has more.
 
 The board only answers. A request is a frame of numbers: a tag, a verb, an address and operands.
 Its answer is the tag plus one, and the results. Obeying a request twice does no harm, so the host
