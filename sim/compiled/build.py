@@ -5,11 +5,13 @@ import fcntl
 import hashlib
 import os
 import platform
+import resource
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
 
@@ -18,6 +20,8 @@ from ...host.machine import MachineError
 
 _HERE = Path(__file__).parent
 _FLAGS = ("-std=c++17", "-O1", "-shared", "-fPIC", "-fvisibility=hidden")
+_YOSYS_RESERVES = 4 << 30
+_BUILD_NEEDS = 2 << 30  # at most, beside that
 
 
 def cache_folder() -> Path:
@@ -43,13 +47,13 @@ def cached_library(
     own_files = (path for pattern in ("*.py", "*.cc", "*.h") for path in _HERE.glob(pattern))
     name = f"{stem}-{fingerprint([*own_files, *more_files])}"
     library = cache_folder() / f"{name}.so"
-    if library.exists():
+    if _is_whole(library):
         return library
     try:
         library.parent.mkdir(parents=True, exist_ok=True)
         with open(library.parent / f"{name}.lock", "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)  # a second run waits here for the first
-            if not library.exists():
+            if not _is_whole(library):
                 _build(library, header, driver)
     except OSError as problem:
         raise MachineError(
@@ -94,7 +98,7 @@ def _build(library: Path, header: Callable[[], str], driver: Path) -> None:
         )
     if sys.stderr.isatty():
         print("Building the simulator, once; this takes some seconds.", file=sys.stderr)
-    with tempfile.TemporaryDirectory(dir=library.parent) as folder:
+    with _naming_memory_limit(), tempfile.TemporaryDirectory(dir=library.parent) as folder:
         Path(folder, "design.h").write_text(header())
         built = Path(folder, library.name)
         command = [compiler, *_FLAGS, f"-I{folder}"]
@@ -105,4 +109,41 @@ def _build(library: Path, header: Callable[[], str], driver: Path) -> None:
             raise MachineError(
                 f"{compiler} could not build the simulator:\n{result.stderr[-2000:]}"
             )
+        _checksum_file(library).write_bytes(_checksum(built))
         built.replace(library)
+
+
+def _is_whole(library: Path) -> bool:
+    """Loading a library that was cut short or damaged kills the process, with no word of why."""
+    try:
+        return _checksum_file(library).read_bytes() == _checksum(library)
+    except OSError:
+        return False
+
+
+def _checksum_file(library: Path) -> Path:
+    return library.with_suffix(".sha256")
+
+
+def _checksum(library: Path) -> bytes:
+    return hashlib.sha256(library.read_bytes()).hexdigest().encode()
+
+
+@contextmanager
+def _naming_memory_limit() -> Iterator[None]:
+    """A step that meets the limit fails in any of a dozen ways, none of which names it."""
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    too_low = MachineError(
+        f"cannot build the simulator under this limit on virtual memory (ulimit -v {limit >> 10}): "
+        "Yosys runs as WebAssembly, and reserves over 4 GiB of addresses; "
+        "run once without the limit, or run with --on model"
+    )
+    is_limited = limit != resource.RLIM_INFINITY
+    if is_limited and limit <= _YOSYS_RESERVES:
+        raise too_low
+    try:
+        yield
+    except (MachineError, MemoryError):
+        if is_limited and limit < _YOSYS_RESERVES + _BUILD_NEEDS:
+            raise too_low from None
+        raise
