@@ -23,6 +23,16 @@ _SYMBOLS = {
 }
 
 
+def cyclic_guard(goals: Goals, goal: Goal) -> Verdict:
+    return _failure(
+        goals,
+        goals.blame(goal).place,
+        "a guard compares or hashes a cyclic term, and would never finish",
+        f"goal: {goals.show(goal)}",
+        "hint: a unification such as X = f(X) makes one; `...` stands where it meets itself",
+    )
+
+
 def no_clause(goals: Goals) -> Verdict:
     routine = goals.routine_at(goals.stopped.pc)
     assert routine is not None

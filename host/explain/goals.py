@@ -54,9 +54,9 @@ class Goals:
         numbers = range(FIRST_ARGUMENT, FIRST_ARGUMENT + routine.key.arity)
         return Goal(routine, tuple(map(self.stopped.register, numbers)))
 
-    def on_stack(self, routine: Routine) -> Goal:
-        """The top frame: the first argument, the code under it, and the other arguments."""
-        top, arity = self.stopped.status[Status.STACK], routine.key.arity
+    def on_stack(self, routine: Routine, under: int = 0) -> Goal:
+        """The frame `under` so many words: an argument, the code under it, the other arguments."""
+        top, arity = self.stopped.status[Status.STACK] + under, routine.key.arity
         first, _, *others = self.stopped.words(range(top, top + arity + 2))
         return Goal(routine, (first, *others)[:arity])
 

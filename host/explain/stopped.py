@@ -24,6 +24,7 @@ class Stopped:
         self.pc = self.status[Status.PC]
         self._blocks: dict[int, Sequence[int]] = {}
         self._registers: dict[int, int] = {}
+        self._chain_ends: dict[int, int] = {}  # many goals may hold one chain of bound variables
 
     def word(self, address: int) -> int:
         if address >= self.options.heap_words:
@@ -48,14 +49,16 @@ class Stopped:
 
     def follow(self, word: int) -> int:
         """The value, or else a REF to the unbound variable."""
-        for _ in range(self.options.heap_words):
-            if tag_of(word) != Tag.REF:
-                return word
-            content = self.word(value_of(word))
+        passed: dict[int, None] = {}
+        while tag_of(word) == Tag.REF:
+            address = value_of(word)
+            content = self.word(address)
             if content == UNBOUND or tag_of(content) == Tag.HOOK:
-                return word
-            word = content
-        return _NO_WORD
+                break
+            word = _NO_WORD if address in passed else self._chain_ends.get(address, content)
+            passed[address] = None
+        self._chain_ends.update(dict.fromkeys(passed, word))
+        return word
 
     def parts(self, word: int) -> range:
         """Where the parts of a list cell, a structure, a vector or a string lie."""

@@ -10,6 +10,7 @@ from ...firmware.isa.word import Cell, integer_of, name_of, value_of
 from ..machine import MAX_HEAP_WORDS, MachineError, Options
 from ..outcome import Outcome, Verdict
 from . import failures
+from .cycles import holds_cycle
 from .deadlock import deadlock
 from .goals import Goal, Goals
 from .report import counted, report
@@ -18,6 +19,7 @@ from .terms import Extent, Terms
 
 # A term can be exponentially longer than the cells that it shares.
 _ANSWER_NODES_BEYOND_THE_HEAP = 1_000_000
+_COLLECTOR_ROOTS = 4  # the words that the runtime pushes before a collection
 
 
 def explain(stopped: Stopped) -> Verdict:
@@ -71,12 +73,20 @@ def _memory(goals: Goals) -> Verdict:
     heap, wanted = stopped.options.heap_words, stopped.status[Status.WANTED]
     stack = heap - stopped.status[Status.STACK]
     live = stopped.status[Status.FRONTIER] + stack
+    routine = goals.routine_at(name_of(stopped.register(Register.NEXT)))
+    goal = goals.on_stack(routine, under=_COLLECTOR_ROOTS) if routine else None
+    is_cyclic = goal is not None and holds_cycle(stopped, goal.arguments)
+    # A guard's walk asks for all the room that it found, and one word more.
+    if goal and is_cyclic and wanted > live:
+        return failures.cyclic_guard(goals, goal)
     details = []
+    if is_cyclic:
+        details.append("the next goal holds a cyclic term: no heap is enough to unify or print one")
     if wanted:
         details.append(f"a goal asks for {counted(wanted, 'word')} more")
     if 2 * stack > live:
         details.append(f"{stack:,} of the live words are goals that are ready and have yet to run")
-    if routine := goals.routine_at(name_of(stopped.register(Register.NEXT))):
+    if routine:
         where = "" if routine.site is not None else f" ({routine.place})"
         details.append(f"next to run: {goals.name(routine)}{where}")
     headline = f"{live:,} live words leave too little room in a heap of {heap:,} words"

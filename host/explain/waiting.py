@@ -35,9 +35,10 @@ def sleepers(goals: Goals) -> list[Sleeper]:
     for variable, holders in _holders(stopped, found).items():
         waiting = dict.fromkeys(by_record[r] for r in _hooked(stopped, variable) if r in by_record)
         other = next((holder for holder in holders if holder and holder not in waiting), None)
+        certain = None not in holders
         for sleeper in waiting:
             sleeper.variables.append(variable)
-            sleeper.certain &= None not in holders
+            sleeper.certain &= certain
             if other and not sleeper.holder:
                 sleeper.holder, sleeper.held = other, variable
     return _without_sequels(goals, found)

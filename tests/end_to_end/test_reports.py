@@ -1,7 +1,7 @@
 """What a user is told about a run that did not succeed, and about a goal that did."""
 
 import pytest
-from support.running import MACHINES, SCHEMES, each_machine, run
+from support.running import MACHINES, PROGRAMS, SCHEMES, each_machine, run
 
 LATER = "\nlater(X, V) :- give(X, V)@lower_priority.\ngive(X, V) :- X = V.\n"
 COUNT = "\ncount(0, L) :- L = [].\ncount(N, L) :- N > 0, M := N - 1 | L = [N|T], count(M, T).\n"
@@ -235,3 +235,28 @@ def test_answers_are_whole(goal, answers, on):
 @each_machine
 def test_answers_survive_collections(on):
     assert run(COUNT, on, goal="count(3, L)", collect_always=True).answers == {"L": "[3,2,1]"}
+
+
+@pytest.mark.parametrize(
+    "clause", ["u(X, X).", "u(X, Y) :- X @< Y | true.", "u(X, _) :- hash(X, _) | true."]
+)
+def test_a_guard_that_walks_a_cyclic_term_is_no_lack_of_memory(clause):
+    text = (
+        (PROGRAMS / "bugs" / "cyclic_guard.kl1")
+        .read_text()
+        .replace("u(X, X) :- print(same).", clause)
+    )
+    report = message(text, 1, heap=1024)
+    assert "t.kl1:4:1: failure: a guard compares or hashes a cyclic term" in report
+    assert "goal: u(f(...,g(...))," in report and "heap" not in report
+
+
+def test_a_program_that_keeps_a_cyclic_term_can_still_lack_memory():
+    text = "main :- c(X), grow(X, []). c(X) :- X = [a|X]. grow(X, L) :- grow(X, [a|L])."
+    assert run(text, "model", heap=1024).status == 4
+
+
+def test_many_goals_that_wait_for_one_variable():
+    result = run(PROGRAMS / "bugs" / "many_waiting.kl1", "rtl", heap=262144)
+    assert result.message.startswith("deadlock: 30,000 goals are suspended")
+    assert result.message.endswith("no goal that is left can bind _A")
