@@ -227,7 +227,7 @@ OUTPUT = [
     case(
         "putwt",
         'out([putwtq(functor(atom(-) - list([variable(N)|integer(I)])))]), later(N, "X"), I = 1',
-        "- -[X|1]",
+        "(-)-[X|1]",
     ),
     case("putwt_unwrapped", "out([putwt(f(a))])", "", "failure", ["a wrapped term", "f(a)"]),
     case(

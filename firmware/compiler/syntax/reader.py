@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from .charsets import Text, decode
 from .diagnostics import CompileError, Report, error
 from .parser import Parser
-from .scanner import LAYOUT, Kind, Token, find_period, scan
+from .scanner import LAYOUT, Kind, Token, left_open, scan
 from .source import Source, source_text
 from .terms import Place, Term
 
@@ -68,14 +68,13 @@ def read_term(next_byte: Callable[[], int]) -> Term | None:
 
 def _through_period(next_byte: Callable[[], int]) -> bytes:
     data = bytearray()
-    scanned = 0
+    scanned, opening = 0, ""  # the opening stands for all that is scanned, so no byte is seen twice
     while (byte := next_byte()) >= 0:
         data.append(byte)
         if chr(byte) in LAYOUT and data[-2:-1] == b".":
-            resume = find_period(data[scanned:].decode("latin-1"))
-            if resume is None:
+            if (still_open := left_open(opening + data[scanned:].decode("latin-1"))) is None:
                 break
-            scanned += resume
+            scanned, opening = len(data), still_open
     return bytes(data)
 
 

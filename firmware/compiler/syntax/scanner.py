@@ -90,15 +90,22 @@ def scan(text: Text) -> Iterator[Token]:
             yield Token(Kind.MISTAKE, mistake.args, start, end)
 
 
-def find_period(characters: str) -> int | None:
-    """None if `characters` hold a closing period; else where to scan from once there are more."""
-    resume = 0
-    for match in _TOKEN.finditer(characters):
-        if match.lastgroup == "period":
-            return None
-        if match.end() < len(characters):
-            resume = match.end()
-    return resume
+def left_open(characters: str) -> str | None:
+    """None if `characters`, which end in layout, hold a closing period.
+
+    Otherwise the opening of the comment or quote that they end in, or "" if there is none.
+    """
+    for found in _TOKEN.finditer(characters + "!"):  # only a comment or a quote swallows the "!"
+        match found.lastgroup:
+            case "period":
+                return None
+            case "unclosed_comment":
+                return "/*"
+            case "unclosed_quote":
+                return found["unclosed_quote"][0]
+            case "atom" if found.end() > len(characters):
+                return ""
+    return "%"
 
 
 def integer_in_base(digits: str, base: int) -> int | None:

@@ -17,7 +17,7 @@ from .terms import NIL, Atom, Cons, Struct, Term, Var, Vector
 from .walk import subterms
 
 _SYMBOL = f"[{re.escape(SYMBOL_CHARACTERS)}]"
-_BARE_ATOM = re.compile(rf"[a-z]\w*|(?!\.\Z){_SYMBOL}+|\[\]|!", re.ASCII)
+_BARE_ATOM = re.compile(rf"[a-z]\w*|(?!\.\Z|.*/\*){_SYMBOL}+|\[\]|!", re.ASCII)
 _WOULD_JOIN = re.compile(rf"\w\w|{_SYMBOL}{{2}}|''".encode())
 _ESCAPED_IN_STRING = re.compile(rb'["\\\x00-\x1f]')
 _ELLIPSIS = Var("...")
@@ -30,8 +30,11 @@ def name_bytes(name: str) -> bytes:
 
 class _Mark(Enum):
     TAIL = auto()  # the place of a list's tail
+    TAIL_AFTER_PREFIX = auto()  # the same, after an atom that is a prefix operator
     AFTER_PREFIX = auto()  # a parenthesis here must not look like the start of arguments
 
+
+_TAILS = (_Mark.TAIL, _Mark.TAIL_AFTER_PREFIX)
 
 # What is still to be written: text, a mark, or the place of a subterm by its highest priority.
 _Piece = bytes | _Mark | int
@@ -49,6 +52,8 @@ class TermWriter:
         self._pending: list[_Piece] = [TERM_PRIORITY]
         self._last = b""
         self._after_prefix = False
+        # Straight after a prefix `-`: where in `_pending` its operand began.
+        self._minus_operand: int | None = None
 
     @property
     def done(self) -> bool:
@@ -56,20 +61,22 @@ class TermWriter:
 
     def leaf(self, term: int | bytes | Atom | Var) -> None:
         match term:
-            case Atom() if self._pending[-1] is _Mark.TAIL and term == NIL:
+            case Atom() if self._pending[-1] in _TAILS and term == NIL:
                 self._pending.pop()
                 self._advance([b"]"])
             case Atom():
-                self._fill([self._atom(term.name)], term.name)
+                self._fill_with_atom(term.name)
             case Var():
                 self._fill([name_bytes(term.name)])
             case bytes():
                 self._fill([b'"' + _ESCAPED_IN_STRING.sub(self._escape, term) + b'"'])
             case int():
+                if term >= 0:
+                    self._keep_minus_apart()
                 self._fill([b"%d" % term])
 
     def cons(self) -> None:
-        opening = b"," if self._pending.pop() is _Mark.TAIL else b"["
+        opening = b"," if self._pending.pop() in _TAILS else b"["
         self._advance([opening, ARGUMENT_PRIORITY, _Mark.TAIL])
 
     def vector(self, length: int) -> None:
@@ -77,6 +84,35 @@ class TermWriter:
 
     def struct(self, name: str, arity: int) -> None:
         self._fill(self._layout(name, arity), name)
+        if arity == 1 and name == "-" and not self._plain:
+            self._minus_operand = len(self._pending) - 1
+
+    def _keep_minus_apart(self) -> None:
+        """`-2*3` would be read as (-2)*3. As in KLIC, -(2) alone is still written `-2`."""
+        pending, operand = self._pending, self._minus_operand
+        if operand is not None and operand < len(pending) - 1:
+            pending.insert(operand, b")")
+            self._token(b"(")
+
+    def _fill_with_atom(self, name: str) -> None:
+        """An atom that is also an operator gets parentheses where it would be read as one."""
+        text, place = self._atom(name), self._pending[-1]
+        is_bare = not self._plain and isinstance(place, int) and highest_priority(name) <= place
+        following = self._pending[-2] if len(self._pending) > 1 else None
+        operator = following.decode() if isinstance(following, bytes) else ""
+        is_last = following in (None, b",", b")", b"]", b"}")
+        takes_operand = name in PREFIX and (operator in PREFIX or operator in POSTFIX)
+        takes_prefix = self._after_prefix and (name in INFIX or name in POSTFIX) and not is_last
+        if is_bare and (takes_operand or takes_prefix):
+            self._fill([b"(", text, b")"])
+            return
+        # In `- *(a)` and `[-|(a)]`, the operator would be read as the name of a structure.
+        if is_bare and name in PREFIX and not is_last:
+            if following is _Mark.TAIL:
+                self._pending[-2] = _Mark.TAIL_AFTER_PREFIX
+            else:
+                self._pending.insert(-2, _Mark.AFTER_PREFIX)
+        self._fill([text], name)
 
     def _layout(self, name: str, arity: int) -> list[_Piece]:
         text = self._atom(name)
@@ -106,7 +142,9 @@ class TermWriter:
         limit = place if isinstance(place, int) else ARGUMENT_PRIORITY
         if name and not self._plain and highest_priority(name) > limit:
             pieces = [b"(", *pieces, b")"]
-        self._advance([b"|", *pieces, b"]"] if place is _Mark.TAIL else pieces)
+        if place is _Mark.TAIL_AFTER_PREFIX:
+            pieces = [_Mark.AFTER_PREFIX, *pieces]
+        self._advance([b"|", *pieces, b"]"] if place in _TAILS else pieces)
 
     def _advance(self, pieces: list[_Piece]) -> None:
         """Writes all that comes before the next subterm."""
@@ -126,7 +164,7 @@ class TermWriter:
         apart = _WOULD_JOIN.match(self._last + text[:1]) or (self._after_prefix and text == b"(")
         self._emit(b" " + text if apart else text)
         self._last = text[-1:]
-        self._after_prefix = False
+        self._after_prefix, self._minus_operand = False, None
 
 
 def _arguments(count: int) -> list[_Piece]:

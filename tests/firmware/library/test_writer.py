@@ -1,8 +1,8 @@
+import random
+
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from kl1.firmware.compiler.syntax.operators import INFIX, POSTFIX, PREFIX
-from kl1.firmware.compiler.syntax.reader import parse_term
+from kl1.firmware.compiler.syntax.reader import parse_term, read_term
 from kl1.firmware.compiler.syntax.terms import NIL, Atom, Cons, Struct, Var, Vector
 from kl1.firmware.compiler.syntax.writer import show_term, write_term
 from kl1.firmware.isa.word import MAX_INT, MIN_INT
@@ -28,6 +28,12 @@ DEEP = 100_000
         "a= -b",
         "(a+b)mod(c+d)",
         "- (1+2)",
+        "- (2*3)",
+        "-a*3",
+        "'/*'",
+        "*/",
+        "(-)-1",
+        "[-,+]",
         "'A'mod'B'",
         "spy'A'",
         "[a|(b,c)]",
@@ -89,38 +95,32 @@ def shape(term):
     return term
 
 
-def reads_back(term):
-    """putt writes -(1) as -1, which is another term."""
-    return not (term.name == "-" and len(term.args) == 1 and write_term(term.args[0])[:1].isdigit())
+NAMES = [
+    *sorted(PREFIX | INFIX | POSTFIX),
+    *["-", "+", ",", "|", "++", "\\+", "*"] * 6,
+    *["a", "A b", "", "[]", "{}", "/*", "+/*", "*/", ".", "..", "!", "%", "it's", "\\", "é\n"],
+]
+LEAVES = [0, 2, -2, MIN_INT, MAX_INT, b"", b'". \\\n\xff', NIL, Atom("a"), Var("X")]
 
 
-OPERATORS = PREFIX | INFIX | POSTFIX
-# An operator's name is no operand when quoted either, and # makes literals in source text.
-names = st.text("ab_Z9 '\\\"\né+%", max_size=3).filter(lambda name: name not in OPERATORS)
-leaves = st.one_of(
-    st.integers(MIN_INT, MAX_INT),
-    st.text(max_size=4).map(str.encode),
-    names.map(Atom),
-    st.sampled_from([NIL, Atom("!"), Var("X"), Var("_1")]),
-)
+def random_term(choose, depth):
+    kind = choose(["leaf", "atom", *["cons", "vector", *["struct"] * 6] * (depth > 0)])
+    if kind in ("leaf", "atom"):
+        return choose(LEAVES) if kind == "leaf" else Atom(choose(NAMES))
+    name, arity = choose(NAMES), 2 if kind == "cons" else choose([1, 1, 2, 2, 2, 3])
+    parts = tuple(random_term(choose, depth - 1) for _ in range(arity))
+    if kind == "vector":
+        return Vector(parts)
+    if kind == "cons" or (name, arity) == (".", 2):
+        return Cons(*parts)
+    # This is the one structure that does not read back.
+    is_minus_of_number = (name, arity) == ("-", 1) and isinstance(parts[0], int) and parts[0] >= 0
+    return parts[0] if is_minus_of_number else Struct(name, parts)
 
 
-def compounds(terms):
-    def structs(names, least, most):
-        args = st.lists(terms, min_size=least, max_size=most).map(tuple)
-        return st.builds(Struct, names, args).filter(reads_back)
-
-    return st.one_of(
-        st.builds(Cons, terms, terms),
-        st.lists(terms, max_size=3).map(tuple).map(Vector),
-        structs(names, 1, 3),
-        structs(st.sampled_from(sorted(set(INFIX) - {"#"})), 2, 2),
-        structs(st.sampled_from(sorted(set(PREFIX | POSTFIX) - {"#"})), 1, 1),
-    )
-
-
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
-@given(st.recursive(leaves, compounds, max_leaves=8))
-def test_what_is_written_reads_back(term):
-    text = write_term(term).decode("utf-8", "surrogateescape")
-    assert shape(parse_term(text)) == shape(term)
+def test_what_putt_writes_gett_reads_back():
+    choose = random.Random(1).choice
+    terms = [random_term(choose, depth=1 + number % 3) for number in range(6000)]
+    stream = iter(b"".join(write_term(term) + b" .\n" for term in terms))
+    for term in terms:
+        assert shape(read_term(lambda: next(stream, -1))) == shape(term), write_term(term)
