@@ -95,6 +95,7 @@ class ProgramStream:
         self.mid_line = False
         self.flush = file.flush
         self.isatty = file.isatty
+        self.fileno = file.fileno
 
     @property
     def binary(self) -> BinaryIO:

@@ -4,7 +4,7 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 
 from ..boards.catalogue import SIMULATED_BOARD
@@ -86,7 +86,14 @@ def run_on(prepare: Callable[[ExitStack], Machine], image: Image, options: Optio
 
         stdin, stdout, stderr = map(line.around, (sys.stdin, sys.stdout, sys.stderr))
         host = Host(image.atoms, stdin.binary, stdout.binary, stderr.binary)
-        result = execute(machine, image, options, host, progress)
+        try:
+            result = execute(machine, image, options, host, progress)
+        except BaseException:
+            with suppress(OSError):  # the output itself may be what failed
+                host.end_line()
+            raise
+        if result.message:
+            host.end_line()
         _print_answers(result, stdout)
         return result
 

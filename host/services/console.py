@@ -1,5 +1,6 @@
 """The program's standard input, output and error."""
 
+import os
 from typing import BinaryIO
 
 NEWLINE = 10
@@ -14,17 +15,33 @@ class Output:
         self.stderr = stderr
         self._current = stdout
         self._interactive = stdout.isatty()
+        self._is_one_place = _same_place(stdout, stderr)
+        self._mid_line = False  # where standard error goes
 
     def write(self, file: BinaryIO, data: bytes) -> None:
         if file is not self._current:
             self.flush()
             self._current = file
+        if data and (file is self.stderr or self._is_one_place):
+            self._mid_line = data[-1] != NEWLINE
         file.write(data)
         if (self._interactive or file is self.stderr) and NEWLINE in data:
             file.flush()
 
     def flush(self) -> None:
         self._current.flush()
+
+    def end_line(self) -> None:
+        """Lets an error message start on a line of its own."""
+        if self._mid_line:
+            self.write(self.stderr, b"\n")
+
+
+def _same_place(first: BinaryIO, second: BinaryIO) -> bool:
+    try:
+        return first is second or os.path.sameopenfile(first.fileno(), second.fileno())
+    except OSError:  # a file in memory has no descriptor
+        return False
 
 
 class Input:

@@ -64,6 +64,10 @@ class Host:
     def flush(self) -> None:
         self._output.flush()
 
+    def end_line(self) -> None:
+        """Call it before an error is reported on standard error."""
+        self._output.end_line()
+
     def atom_number(self, name: str) -> int:
         """The atom's index in `atoms`, which gains it if it is new."""
         if name not in self._numbers:
@@ -144,6 +148,7 @@ class Host:
             try:
                 term = read_term(self._input.get)
             except CompileError as error:
+                self.end_line()
                 self._write(2, f"{error}\n".encode(errors="backslashreplace"))
             else:
                 return END_OF_FILE if term is None else convert(term)

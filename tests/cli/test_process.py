@@ -89,3 +89,18 @@ def test_a_run_imports_nothing_heavy(tmp_path):
         print(sorted({{"amaranth", "cocotb", "rich", "serial"}} & set(sys.modules)))"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=PATIENCE)
     assert done.stdout == b"[1,2]\n[]\n"
+
+
+@pytest.mark.parametrize(
+    ("goals", "stderr", "start"),
+    [
+        ("io:outstream([print(part)]), p(2)", subprocess.STDOUT, b"part\np.kl1:"),
+        ("io:outstream([print(line), nl]), p(2)", subprocess.STDOUT, b"line\np.kl1:"),
+        ("io:errstream([print(part)]), p(2)", PIPE, b"part\np.kl1:"),
+        ("io:outstream([print(part)]), p(2)", PIPE, b"partp.kl1:"),
+    ],
+)
+def test_an_error_starts_a_line_wherever_it_goes(tmp_path, goals, stderr, start):
+    written(tmp_path, f"main :- {goals}. p(1).")
+    process = spawn("run", "p.kl1", "--on", "model", stdout=PIPE, stderr=stderr, cwd=tmp_path)
+    assert b"".join(filter(None, process.communicate(timeout=PATIENCE))).startswith(start)

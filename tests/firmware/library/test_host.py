@@ -1,6 +1,7 @@
 from io import BytesIO
 
 import pytest
+from kl1.firmware.compiler.syntax import reader
 from kl1.firmware.compiler.syntax.terms import Atom
 from kl1.firmware.isa.word import FIRST_ATOMS, MRB, Tag, make
 from kl1.host.services import requests
@@ -90,4 +91,25 @@ def test_standard_error_gets_its_streams_and_syntax_errors():
     )
     result, stdout, stderr = run_text(f"main :- {body}.{HELPERS}", stdin=b"f(]. ok.")
     assert (result.outcome, stdout) == ("success", b"")
-    assert stderr.startswith(b"'A'B") and b"syntax error" in stderr
+    assert stderr.startswith(b"'A'B\n<input>") and b"syntax error" in stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        b"/*" + b"a. " * 2000 + b"*/ ok. ",
+        b"%" + b"a. " * 2000 + b"\nok. ",
+        b"% a.\n" * 2000 + b"ok. ",
+        b"'" + b"it''s. \\'. " * 1000 + b"'. ",
+        b'"' + b"a. % /* " * 1000 + b'". ',
+        b"[" + b"=.. , 0'. , " * 1000 + b"a]. ",
+    ],
+    ids=["comment", "line", "lines", "atom", "string", "tokens"],
+)
+def test_gett_scans_each_byte_once_to_find_the_period(monkeypatch, text):
+    scanned, left_open = [], reader.left_open
+    monkeypatch.setattr(reader, "left_open", lambda part: scanned.append(part) or left_open(part))
+    stream = iter(text + b"next. ")
+    assert reader.read_term(lambda: next(stream, -1)) is not None
+    assert bytes(stream) == b"next. "
+    assert sum(map(len, scanned)) < 2 * len(text)
