@@ -7,16 +7,14 @@ from pathlib import Path
 
 from ..firmware.compiler.loader import load
 from ..firmware.isa.schemes import Reclaim
-from ..host.explain.report import counted
-from ..host.machine import BOARD_HEAP_WORDS
+from ..host.machine import BOARD_HEAP_WORDS, MAX_CYCLE_LIMIT
 from ..sim.analysis.measure.experiments import run_experiments
-from ..sim.analysis.measure.lines import place_of
-from ..sim.analysis.measure.program_figures import CYCLE_BUDGET, profile_program
+from ..sim.analysis.measure.program_figures import CYCLE_BUDGET, MODEL_INSTRUCTIONS, profile_program
 from ..sim.analysis.measure.programs import Program, lesson, shipped
 from ..sim.analysis.measure.replay import Recording
 from ..sim.analysis.measure.runs import Lab
 from .errors import UsageError, naming, say
-from .options import add_encoding, add_goal, add_limits, check_outputs, output_folder
+from .options import add_encoding, add_goal, add_limits, check_outputs, output_folder, whole_number
 from .progress import ProgressLine
 
 
@@ -31,10 +29,17 @@ def configure(parser: ArgumentParser) -> None:
     add_goal(parser)
     add_encoding(parser)
     add_limits(parser, f"stop each run after N cycles (default: {CYCLE_BUDGET})")
+    parser.add_argument(
+        "--observe",
+        metavar="N",
+        type=whole_number(1, MAX_CYCLE_LIMIT),
+        help=f"look for garbage in the first N instructions (default: {MODEL_INSTRUCTIONS})",
+    )
 
 
 def run(arguments: Namespace) -> int:
     # Not at the top, so that --help works without matplotlib.
+    from ..sim.analysis.report.findings import summary
     from ..sim.analysis.report.page import FIGURES, PAGE, write_report
 
     program = _program(arguments)
@@ -43,13 +48,14 @@ def run(arguments: Namespace) -> int:
         lab = Lab(lambda text: setattr(line, "text", text))
         if program:
             heap, budget = arguments.heap or BOARD_HEAP_WORDS, arguments.max_cycles or CYCLE_BUDGET
-            figures = profile_program(lab, program, heap, budget)
+            observed = arguments.observe or MODEL_INSTRUCTIONS
+            figures = profile_program(lab, program, heap, budget, observed)
         else:
             figures = _experiments(lab)
         line.text = "drawing the page"
         with naming(arguments.out):
             write_report(figures, folder)
-    for sentence in _findings(figures) if program else []:
+    for sentence in summary(figures) if program else []:
         say(sentence)
     say(f"wrote {folder / PAGE}")
     return 0
@@ -57,7 +63,7 @@ def run(arguments: Namespace) -> int:
 
 def _program(arguments: Namespace) -> Program | None:
     if not arguments.files:
-        for option in ("goal", "encoding", "heap", "max_cycles"):
+        for option in ("goal", "encoding", "heap", "max_cycles", "observe"):
             if getattr(arguments, option) is not None:
                 name = f"--{option.replace('_', '-')}"
                 raise UsageError(f"{name} needs a FILE; the papers' experiments choose their own")
@@ -83,12 +89,3 @@ def _experiments(lab: Lab) -> dict:
     # Pascal fits without the sharer, so it shows the cost alone.
     sharing = shipped("sharing") | {"pascal": programs["pascal"]}
     return run_experiments(lab, programs, sharing, lesson())
-
-
-def _findings(figures: dict) -> list[str]:
-    found = [figures["message"]] if figures["message"] else []
-    worst = max(figures["lines"], key=lambda row: row["garbage"], default=None)
-    if worst and worst["garbage"]:
-        words = counted(worst["garbage"], "word")
-        found.append(f"{place_of(worst)}: multiple references made here left {words} of garbage")
-    return found

@@ -10,4 +10,4 @@ from kl1.sim.analysis.report.plots import speeds
 
 if __name__ == "__main__":
     figures = measure_speed(Lab(), shipped("bench").values(), BOARD.name, BOARD.clock_mhz)
-    Path(__file__).with_name("speed.svg").write_text(speeds(figures), "utf-8")
+    Path(__file__).with_name("speed.svg").write_text(speeds(figures).wide, "utf-8")

@@ -13,8 +13,8 @@ from .program_figures import FORMAT_VERSION, source_texts
 from .programs import Program
 from .published import PUBLISHED
 from .runs import Lab, MeasurementError, Run, completed
+from .snapshots import record_snapshots
 from .speed import UNFAIR_TO_NONE
-from .steps import record_steps
 
 AMPLE_HEAP = 1 << 22  # no shipped program fills it
 SHARING_HEAP = 1 << 15
@@ -43,7 +43,7 @@ def run_experiments(
         "sharing": shared,
         "published": PUBLISHED,
         "sources": source_texts(lesson),
-        "steps": record_steps(lesson, BOARD_HEAP_WORDS),
+        "steps": record_snapshots(lesson, BOARD_HEAP_WORDS),
     }
 
 

@@ -13,6 +13,7 @@ from ....firmware.isa.image import Role
 from ....firmware.isa.instructions import Instruction, Op
 from ....firmware.isa.word import MRB, POINTER, VALUE_MASK, Cell
 from ...model.state import Meaning, State, is_white_pointer
+from .culprits import Culprit, Culprits
 from .lines import Line
 from .watched import REUSES, TERM_CELLS, Held, WatchedModel
 
@@ -24,7 +25,7 @@ class Why(StrEnum):
     UNBOUND = "unbound"  # a variable that was dropped before anything bound it
     UNREAD = "unread"  # a variable that was bound, but had no reader left; and its value
     CONSTANT = "constant"  # a variable bound to a constant term, whose pointer is always black
-    SKIPPED = "skipped"  # a bound variable that the collector reached before its reader did
+    SKIPPED = "skipped"  # no garbage: a bound variable that the collector removed unread
     CYCLE = "cycle"
     NOTE = "note"
     LARGE = "large"  # freed, but there is no free list of its size
@@ -40,7 +41,9 @@ class Garbage:
     def __init__(self, model: WatchedModel) -> None:
         self.model = model
         self.words: Counter[tuple[Why, Line]] = Counter()
-        self._blamed: dict[int, Line] = {}  # by cell, oldest first
+        self._culprits = Culprits(model)
+        self._words_by_culprit: Counter[Culprit] = Counter()
+        self._blamed: dict[int, Culprit] = {}  # by cell, oldest first
         self._live: set[int] = set()
         self._others: dict[int, tuple[Why, Line]] = {}
         for address, i in enumerate(model.image.code):
@@ -62,12 +65,20 @@ class Garbage:
         self._prepare(arguments)
         self._charge([cell for cell in model.cells if cell not in self._live])
 
+    def culprits(self) -> list[dict]:
+        """What made the multiple references, from the most words to the fewest."""
+        return [
+            self._culprits.figures(culprit) | {"words": words}
+            for culprit, words in self._words_by_culprit.most_common()
+        ]
+
     def _watch_marks(self, meaning: Meaning) -> Meaning:
         def wrapped(m: State, i: Instruction) -> int | None:
-            words = [m.registers[register] for register in marked_registers(i)]
+            words = {register: m.registers[register] for register in marked_registers(i)}
             if (branch := meaning(m, i)) is None:
-                for word in filter(is_white_pointer, words):
-                    self._blame(word & VALUE_MASK)
+                for register, word in words.items():
+                    if is_white_pointer(word):
+                        self._blame(word & VALUE_MASK, register)
             return branch
 
         return wrapped
@@ -76,26 +87,16 @@ class Garbage:
         def wrapped(m: State, i: Instruction) -> int | None:
             word = m.follow_a(i)  # the instruction's first act, which does nothing a second time
             if is_white_pointer(word):
-                self._blame(word & VALUE_MASK)
+                self._blame(word & VALUE_MASK, i.a)
             return meaning(m, i)
 
         return wrapped
 
-    def _blame(self, cell: int) -> None:
+    def _blame(self, cell: int, register: int) -> None:
         model = self.model
         if cell in model.cells and cell not in self._blamed:
-            self._blamed[cell] = line = self._marking_line()
-            model.figures[line]["made_multiple"] += 1
-
-    def _marking_line(self) -> Line:
-        """A guard's instruction may carry a move that belongs to the body after it."""
-        model = self.model
-        where, address = model.image.where, model.state.pc
-        if where[address].role != Role.GUARD or not model.lines[address].number:
-            return model.line()
-        while where[address].role == Role.GUARD and not model.image.code[address].commit:
-            address += 1
-        return model.lines[address]
+            self._blamed[cell] = culprit = self._culprits.of(register)
+            model.figures[culprit.line]["made_multiple"] += 1
 
     def _released(self, cell: int, held: Held) -> None:
         self._blamed.pop(cell, None)
@@ -113,12 +114,12 @@ class Garbage:
     def _pass_blame_down(self) -> None:
         """A white pointer is a cell's first path, so blame follows those before any black one."""
         for passes_black in (False, True):
-            for cell, line in list(self._blamed.items()):
+            for cell, culprit in list(self._blamed.items()):
                 pending = [cell]
                 while pending:
                     for part in self._parts(pending.pop(), passes_black):
                         if part not in self._blamed:
-                            self._blamed[part] = line
+                            self._blamed[part] = culprit
                             pending.append(part)
 
     def _blame_variables(self) -> None:
@@ -126,8 +127,8 @@ class Garbage:
         heap = self.model.state.heap
         for cell, held in self.model.cells.items():
             if held.kind == Cell.VARIABLE and heap[cell] & POINTER and heap[cell] & MRB:
-                if line := self._blamed.get(heap[cell] & VALUE_MASK):
-                    self._blamed.setdefault(cell, line)
+                if culprit := self._blamed.get(heap[cell] & VALUE_MASK):
+                    self._blamed.setdefault(cell, culprit)
 
     def _parts(self, cell: int, with_black: bool = True) -> list[int]:
         model = self.model
@@ -147,8 +148,9 @@ class Garbage:
     def _charge(self, dead: Iterable[int]) -> None:
         cells = self.model.cells
         for cell in dead:
-            if cell in self._blamed:
-                cause = Why.MULTIPLE, self._blamed[cell]
+            if culprit := self._blamed.get(cell):
+                cause = Why.MULTIPLE, culprit.line
+                self._words_by_culprit[culprit] += cells[cell].words
             else:
                 cause = self._others.get(cell) or (self._why_kept(cell), cells[cell].line)
             self.words[cause] += cells[cell].words

@@ -15,13 +15,20 @@ class Line(NamedTuple):
     number: int = 0
 
 
+class Caller(NamedTuple):
+    """A user's line, and what it asked of the library."""
+
+    line: Line
+    callee: str
+
+
 RUNTIME = Line("the scheduler and start-up")
 COLLECTOR = Line("the collector")
 
 LineFigures = defaultdict[Line, Counter[str]]
 
 
-def place_of(row: dict) -> str:
+def location(row: dict) -> str:
     """For a row of a report's figures."""
     return f"{row['file']}:{row['line']}" if row["line"] else row["file"]
 
@@ -37,9 +44,11 @@ def line_at(image: Image, address: int) -> Line:
     return Line(place.file, 0 if routine.origin == Origin.LIBRARY else place.line)
 
 
-def calling_line(image: Image, site: int) -> Line | None:
-    """The line that a library routine's site argument stands for."""
+def caller_of(image: Image, site: int) -> Caller | None:
+    """What a library routine's site argument stands for."""
     if tag_of(site) == Tag.INT and value_of(site) < len(image.sites):
-        place = image.sites[value_of(site)].place
-        return Line(place.file, place.line)
-    return line_at(image, name_of(site)) if tag_of(site) == Tag.CODE else None
+        call = image.sites[value_of(site)]
+        return Caller(Line(call.place.file, call.place.line), call.callee)
+    if tag_of(site) == Tag.CODE:
+        return Caller(line_at(image, name_of(site)), "a unification")
+    return None

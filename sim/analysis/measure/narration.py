@@ -41,6 +41,25 @@ def narrate(
         yield from _control(image, i)
 
 
+def turns_black(i: Instruction, retired: Retired, before: Sequence[int]) -> bool:
+    """Whether an instruction that did not branch made a black pointer of a white one."""
+    white = [register for register in marked_registers(i) if is_white_pointer(before[register])]
+    return bool(white) or _marks_element(i, retired) or _binds_black(i, before)
+
+
+def _marks_element(i: Instruction, retired: Retired) -> bool:
+    return i.op == Op.MARK_ELEMENT and any(map(_is_black, retired.heap.values()))
+
+
+def _binds_black(i: Instruction, before: Sequence[int]) -> bool:
+    through_black = i.op == Op.UNIFY and tag_of(before[i.a]) == Tag.REF and _is_black(before[i.a])
+    return through_black and not i.constant and is_white_pointer(before[i.b])
+
+
+def _is_black(word: int) -> bool:
+    return bool(word & POINTER and word & MRB)
+
+
 def _summary(i: Instruction, atoms: Sequence[str]) -> str:
     """The table's sentence, with this instruction's operands for its fields."""
 
@@ -83,11 +102,13 @@ def _cells(i: Instruction, retired: Retired, frontier: int) -> Iterator[str]:
 
 def _colours(i: Instruction, retired: Retired, before: Sequence[int]) -> Iterator[str]:
     def is_black(register: int) -> bool:
-        return bool(before[register] & POINTER and before[register] & MRB)
+        return _is_black(before[register])
 
     for register in marked_registers(i):
         if is_white_pointer(before[register]):
             yield f"{register_name(register)} is used more than once, so this copy is black."
+    if _marks_element(i, retired):
+        yield f"{register_name(i.a)} also stays in its cell, so both pointers are black."
     if i.op in _COLLECTS and is_black(i.a):
         yield f"{register_name(i.a)} is black: others may need the cell, so it is not freed."
     if i.op in REUSES and is_black(i.c):

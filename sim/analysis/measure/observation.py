@@ -21,6 +21,7 @@ class Observation(NamedTuple):
     timeline: dict
     lines: LineFigures
     garbage: Counter[tuple[Why, Line]]
+    culprits: list[dict]
 
 
 def observe_lines(lab: Lab, program: Program, options: Options, instructions: int) -> Observation:
@@ -31,8 +32,9 @@ def observe_lines(lab: Lab, program: Program, options: Options, instructions: in
     result = lab.execute(model, program, model.image, options)
     garbage.finish()
     for (why, line), words in garbage.words.items():
-        model.figures[line]["garbage" if why == Why.MULTIPLE else "other_garbage"] += words
-    return Observation(result, timeline.figures(), model.figures, garbage.words)
+        if why != Why.SKIPPED:
+            model.figures[line]["garbage" if why == Why.MULTIPLE else "other_garbage"] += words
+    return Observation(result, timeline.figures(), model.figures, garbage.words, garbage.culprits())
 
 
 def take_census(lab: Lab, program: Program, heap: int, instructions: int) -> dict:

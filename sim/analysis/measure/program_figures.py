@@ -11,15 +11,15 @@ from ....host.outcome import Outcome
 from .cycles import where_cycles_go
 from .lines import COLLECTOR, LineFigures, line_at
 from .observation import Observation, observe_lines
+from .printed import printed_texts
 from .programs import Program
 from .runs import Lab, Run
 from .smallest import smallest_heap
-from .steps import record_steps
+from .snapshots import record_snapshots
 
 FORMAT_VERSION = 1
 CYCLE_BUDGET = 20_000_000
 MODEL_INSTRUCTIONS = 3_000_000
-_SHOWN_OUTPUT = 4_000  # bytes
 _SEARCH_RUNS = 4  # a search for a heap may cost this many times the run itself, or else the budget
 _SCHEMES = (
     (Reclaim.MRB, Share.OFF),
@@ -34,14 +34,14 @@ _LINE_FIGURES = (
 )
 
 
-def profile_program(lab: Lab, program: Program, heap: int, budget: int = CYCLE_BUDGET) -> dict:
-    """`budget` is the most cycles that one run may take."""
+def profile_program(lab: Lab, program: Program, heap: int, budget: int, observed: int) -> dict:
+    """One RTL run may take `budget` cycles, and the model's `observed` instructions."""
     image = program.image()
     run = lab.run(program, heap=heap, max_cycles=budget)
     seen = None
     if fits(image, Options(heap)):
-        length = min(MODEL_INSTRUCTIONS, run.figures["instructions"])
-        limit = length if run.result.outcome == Outcome.LIMIT else MODEL_INSTRUCTIONS
+        length = min(observed, run.figures["instructions"])
+        limit = length if run.result.outcome == Outcome.LIMIT else observed
         seen = observe_lines(lab, program, Options(heap, max(1, limit)), length)
     live = seen.timeline["most_live"] if seen else 0
     return {
@@ -52,14 +52,13 @@ def profile_program(lab: Lab, program: Program, heap: int, budget: int = CYCLE_B
         "cycle_budget": budget,
         "run": run.figures | where_cycles_go(image, run.profile),
         "message": run.result.message,
-        "output": run.result.output[:_SHOWN_OUTPUT].decode(errors="replace"),
-        "answers": {name: text[:_SHOWN_OUTPUT] for name, text in run.result.answers.items()},
-        "output_is_cut": len(run.result.output) > _SHOWN_OUTPUT,
+        "status": run.result.status,
+        **printed_texts(program, run.result),
         "schemes": [_scheme(lab, program, *scheme, heap, budget, live) for scheme in _SCHEMES],
         "model": seen and _model_figures(seen, run),
         "lines": _lines(program, run, seen.lines if seen else defaultdict(Counter)),
         "sources": source_texts(program),
-        "steps": seen and record_steps(program, heap),
+        "steps": seen and record_snapshots(program, heap),
     }
 
 
@@ -91,6 +90,7 @@ def _model_figures(seen: Observation, run: Run) -> dict:
             {"cause": why.value, "file": line.file, "line": line.number, "words": words}
             for (why, line), words in seen.garbage.most_common()
         ],
+        "culprits": seen.culprits,
     }
 
 

@@ -1,8 +1,6 @@
 """The figures that the papers print, under our name for each program. None is measured here.
 
-TR-248: T. Chikayama and Y. Kimura, Multiple Reference Management in Flat GHC, ICOT, 1987.
-1990: Y. Kimura and T. Chikayama, on garbage collection by multiple reference management in KL1.
-2011: P.-L. Nguyen and B. Demoen, Representation Sharing for Prolog.
+A numbered table or figure is the 1990 paper's, unless its key or comment names another.
 """
 
 
@@ -14,6 +12,32 @@ _CELLS = "allocated peak left inner"
 _SHARING = "collector_ms sharer_ms total_ms final_kib"
 
 PUBLISHED: dict = {
+    "papers": {
+        "TR-248": {
+            "authors": "Takashi Chikayama and Yasunori Kimura",
+            "title": "Multiple Reference Management in Flat GHC",
+            "source": "ICOT Technical Report TR-248, March 1987",
+        },
+        "1990": {
+            "authors": "Yasunori Kimura and Takashi Chikayama",
+            "title": "Incremental Garbage Collection by Multiple Reference Management "
+            "of Data Objects in KL1",
+            "source": "Transactions of the Information Processing Society of Japan, volume 31, "
+            "1990; in Japanese, as 並列論理型言語KL1の多重参照管理によるガーベジコレクション",
+        },
+        "TR-338": {
+            "authors": "Atsuhiro Goto, Yasunori Kimura, Takayuki Nakagawa and Takashi Chikayama",
+            "title": "Lazy Reference Counting Method: An Incremental Garbage Collection Method "
+            "for Parallel Inference Machines",
+            "source": "ICOT Technical Report TR-338, February 1988",
+        },
+        "2011": {
+            "authors": "Phuong-Lan Nguyen and Bart Demoen",
+            "title": "Representation Sharing for Prolog",
+            "source": "Theory and Practice of Logic Programming 13(1), pages 71–106, 2013; "
+            "first as arXiv:1106.1311, 2011",
+        },
+    },
     # The 1990 paper's programs that resemble ours. Ours were written afresh.
     "counterparts": {
         "primes": "prime",
@@ -73,8 +97,9 @@ PUBLISHED: dict = {
         "qlay": "dereference",
         "tri": "dereference",
     },
+    "figure_9_nearly_all": ["qlay", "tri"],  # of the others it says only "much"
     "figure_10": {"break_even_live_share": [0.4, 0.5]},
-    # Table 3 of 2011, for hProlog.
+    # Table 3 of 2011, for hProlog: three of its eleven benchmarks.
     "sharing": {
         "blid": _rows(
             _SHARING,

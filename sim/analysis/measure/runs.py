@@ -72,12 +72,12 @@ class Lab:
         title = f"{program.name} on the {where}, {scheme_name(image.reclaim)}"
         title += f", {options.heap_words:,} words"
         self.tell(title)
-        output = io.BytesIO()
-        host = Host(image.atoms, program.stdin(), output, io.BytesIO())
+        output, errors = io.BytesIO(), io.BytesIO()
+        host = Host(image.atoms, program.stdin(), output, errors)
         result = execute(
             machine, image, options, host, lambda done: self.tell(f"{title}: {done:,} {unit}")
         )
-        result = replace(result, output=output.getvalue())
+        result = replace(result, output=output.getvalue(), error_output=errors.getvalue())
         _check(program, result, title)
         return result
 

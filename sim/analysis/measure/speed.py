@@ -11,7 +11,7 @@ from .runs import Lab, completed
 
 FORMAT_VERSION = 1
 PIM_M_APPEND = 0.615  # millions of reductions a second, as ICOT published it
-# Without in-place update it copies its vector at every step, which would flatter MRB.
+# Without in-place update it copies its vector at every update, which would flatter MRB.
 UNFAIR_TO_NONE = "histogram"
 
 _RATES = ("cycles_per_reduction", "instructions_per_reduction", "million_reductions_per_second")

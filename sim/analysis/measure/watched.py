@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from ....firmware.compiler.listing import routine_name
 from ....firmware.isa.commands import Status
 from ....firmware.isa.image import Image
 from ....firmware.isa.instructions import Instruction, Op
@@ -14,7 +15,7 @@ from ....host.machine import Options
 from ...model.machine import Model
 from ...model.state import NO_VALUE, Meaning, State
 from ...retired import Block
-from .lines import Line, LineFigures, calling_line, line_at
+from .lines import Caller, Line, LineFigures, caller_of, line_at
 
 TERM_CELLS = (Cell.VARIABLE, Cell.LIST, Cell.STRUCTURE)
 REUSES = (Op.REUSE_LIST, Op.REUSE_STRUCTURE, Op.REUSE_VECTOR)
@@ -46,7 +47,7 @@ class WatchedModel(Model):
         self.arities = {r.entry: r.key.arity for r in image.routines if r.entry is not None}
         self.lines = [line_at(image, address) for address in range(len(image.code))]
         self._goals: set[int] = set()
-        self._caller: Line | None = None
+        self._caller: Caller | None = None
         with_site = {at for at, routine in enumerate(image.routines) if routine.site is not None}
         self._has_caller = [where.routine in with_site for where in image.where]
         self.state.memory.watcher = self
@@ -89,7 +90,15 @@ class WatchedModel(Model):
     def line(self) -> Line:
         """Of the running instruction, or of the user's call that it serves."""
         pc = self.state.pc
-        return self._has_caller[pc] and self._caller or self.lines[pc]
+        return self._caller.line if self._has_caller[pc] and self._caller else self.lines[pc]
+
+    def library_call(self) -> str:
+        """What the running library code serves: the user's call, or else its own predicate."""
+        pc = self.state.pc
+        if self._has_caller[pc] and self._caller:
+            return self._caller.callee
+        routine = self.image.where[pc].routine
+        return "the scheduler" if routine is None else routine_name(self.image.routines[routine])
 
     def count(self, figure: str, amount: int = 1) -> None:
         self.figures[self.line()][figure] += amount
@@ -146,7 +155,7 @@ class WatchedModel(Model):
             tell(following)
 
     def _note_caller(self, site: int, i: Instruction) -> None:
-        self._caller = calling_line(self.image, self.state.registers[FIRST_ARGUMENT + site])
+        self._caller = caller_of(self.image, self.state.registers[FIRST_ARGUMENT + site])
 
     def _announce_collection(self, i: Instruction) -> None:
         for tell in self.before_collection:

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from . import papers_memory, papers_schemes, papers_time
 from .program import program_view
-from .tables import Origin, percent, ratio, whole
+from .tables import Provenance, percent, ratio, whole
 
 PAGE, FIGURES = "index.html", "figures.json"
 _EXPERIMENTS = (
@@ -34,7 +34,7 @@ def render(figures: dict) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"whole": whole, "ratio": ratio, "percent": percent}
-    environment.globals["Origin"] = Origin
+    environment.globals["Provenance"] = Provenance
     if figures["kind"] == "program":
         view = program_view(figures)
     else:

@@ -7,8 +7,8 @@ from .comparing import CLOSE, PROGRAM, Pairs, compare_ratios, counterpart
 from .tables import (
     ABSENT,
     Columns,
-    Origin,
     Plot,
+    Provenance,
     Remark,
     Section,
     Table,
@@ -17,6 +17,9 @@ from .tables import (
     ratio,
     whole,
 )
+
+_NEARLY_ALL, _LARGE = 0.75, 0.2
+_LEAST_FREED = 0.01  # of the words that a program allocates
 
 
 def cells(figures: dict) -> Section:
@@ -36,15 +39,15 @@ def cells(figures: dict) -> Section:
                     same.append(ours[key] == value)
     total = len(same) + len(different)
     near = f"{len(same)} of the {total} figures are within {percent(CLOSE)} of the paper's"
-    remarks = [Remark(f"{near}, and {sum(same)} are the same.", True)] if same else []
+    remarks = [Remark(f"{near}, and {sum(same)} are the same.", len(same) > len(different))]
     if different:
         remarks.append(Remark(f"Further apart: {'; '.join(different)}.", False))
     counts = ["allocated", "peak", "left"]
     groups = [
         Columns(None, ["program", "cells"]),
-        Columns(Origin.RTL, counts),
-        Columns(Origin.MODEL, ["inner"]),
-        Columns(Origin.PUBLISHED, [*counts, "inner"]),
+        Columns(Provenance.RTL, counts),
+        Columns(Provenance.MODEL, ["inner"]),
+        Columns(Provenance.PUBLISHED, [*counts, "inner"]),
     ]
     method = """Cells under MRB with no collection. An inner variable is one made inside a new list
     cell or structure: it needs a cell of its own only because of MRB. The paper prints no sources,
@@ -67,6 +70,8 @@ def heap_use(figures: dict) -> Section:
     remarks.insert(
         0, Remark(f"{text} The paper finds about half in many.", 2 * halved >= len(pairs))
     )
+    if worse := [name for name, (without, with_mrb) in pairs.items() if with_mrb > without]:
+        remarks.insert(1, Remark(f"It needs a larger heap in {listed(worse)}."))
     return Section("heap", "Heap use (1990, Table 5)", method, None, [table], remarks)
 
 
@@ -84,8 +89,7 @@ def reuse(figures: dict) -> Section:
 def lifetimes(figures: dict) -> Section:
     curves = {
         name: [(int(life), words / total) for life, words in model["freed_words_within"].items()]
-        for name, model in _models(figures)
-        if (total := sum(model["freed_words"].values()))
+        for name, model, total in _freeing(figures)
     }
     short = figures["published"]["figure_8"]["most_within_reductions"]
     shares = {name: dict(points)[short] for name, points in curves.items()}
@@ -98,36 +102,61 @@ def lifetimes(figures: dict) -> Section:
             f"{n} ({percent(share)})" for n, share in shares.items() if (share > 0.5) == agrees
         ]
         remarks += [Remark(f"{words} {listed(found)}.", agrees)] * bool(found)
+    remarks += _left_out(figures)
     method = """From a cell's allocation to its freeing or reuse, weighted by its words. Lifetimes
     depend on the order of goals: this machine runs a producer until it ends or suspends, so a
     stream's cells wait for their consumer."""
-    plot = Plot(plots.lifetimes(curves, short), Origin.MODEL)
+    plot = Plot(plots.lifetimes(curves, short), Provenance.MODEL)
     return Section("lifetimes", "Lifetimes (1990, Figure 8)", method, plot, [], remarks)
 
 
 def reclaimers(figures: dict) -> Section:
     shares = {
         name: {reclaimer: words / total for reclaimer, words in model["freed_words"].items()}
-        for name, model in _models(figures)
-        if (total := sum(model["freed_words"].values()))
+        for name, model, total in _freeing(figures)
     }
-    remarks = []
-    for name, share in shares.items():
-        if theirs := counterpart(figures, "figure_9", name):
-            ours = max(share, key=share.__getitem__)
-            text = f"In {name}, {ours} frees the most ({percent(share[ours])})."
-            text += f" The paper names {theirs}."
-            if (ours, theirs) == ("reuse", "collect_list"):
-                remarks.append(Remark(f"{text} A reuse takes the place of that instruction."))
-            else:
-                remarks.append(Remark(text, ours == theirs))
-    low, high = (pick(share["dereference"] for share in shares.values()) for pick in (min, max))
-    text = f"Dereferencing frees from {percent(low)} to {percent(high)} of the words."
-    remarks.append(Remark(f"{text} The paper finds its share large in every program."))
-    method = """Words freed, by what freed them. As in the paper, a reuse counts as a freeing. The
-    variables that collect_value passes through count as its own."""
-    plot = Plot(plots.reclaimers(shares), Origin.MODEL)
+    ours = {name: shares[name] for name in figures["published"]["counterparts"] if name in shares}
+    remarks = [
+        _main_reclaimer(figures["published"], name, share)
+        for name, share in ours.items()
+        if counterpart(figures, "figure_9", name)
+    ]
+    small = [name for name, share in ours.items() if share["dereference"] < _LARGE]
+    text = "The paper finds the share of dereferencing large in every program. Here it is "
+    text += listed(f"{percent(share['dereference'])} in {name}" for name, share in ours.items())
+    remarks += [Remark(f"{text}.", not small), *_left_out(figures)]
+    method = f"""Words freed, by what freed them. As in the paper, a reuse counts as a freeing. The
+    variables that collect_value passes through count as its own. The paper's "nearly all" is taken
+    as {percent(_NEARLY_ALL)} or more, and its "large" as {percent(_LARGE)} or more."""
+    plot = Plot(plots.reclaimers(shares), Provenance.MODEL)
     return Section("reclaimers", "What reclaims (1990, Figure 9)", method, plot, [], remarks)
+
+
+def _main_reclaimer(published: dict, name: str, shares: dict[str, float]) -> Remark:
+    theirs = published["counterparts"][name]
+    named, shares, label = published["figure_9"][theirs], dict(shares), {}
+    if named == "collect_list":  # a reuse takes the place of that instruction
+        shares[named] += shares.pop("reuse")
+        label[named] = "collect_list with reuse"
+    main = max(shares, key=shares.__getitem__)
+    nearly_all = theirs in published["figure_9_nearly_all"]
+    text = f"In {name}, {label.get(main, main)} frees the most ({percent(shares[main])}). "
+    text += f"In the paper, {named} frees {'nearly all' if nearly_all else 'much'}."
+    return Remark(text, main == named and (not nearly_all or shares[main] >= _NEARLY_ALL))
+
+
+def _freeing(figures: dict) -> Iterator[tuple[str, dict, int]]:
+    """The programs in which MRB frees enough for shares of it to mean something, and the words."""
+    for name, model in _models(figures):
+        if (total := sum(model["freed_words"].values())) > _LEAST_FREED * model["allocated_words"]:
+            yield name, model, total
+
+
+def _left_out(figures: dict) -> list[Remark]:
+    shown = {name for name, _, _ in _freeing(figures)}
+    names = [name for name in figures["programs"] if name not in shown]
+    text = f"Left out, as MRB frees at most {percent(_LEAST_FREED)} of the words: {listed(names)}."
+    return [Remark(text)] * bool(names)
 
 
 def _models(figures: dict) -> Iterator[tuple[str, dict]]:
@@ -146,5 +175,5 @@ def _beside_published(
         published = columns(theirs["without"], theirs["with"]) if theirs else [ABSENT] * 3
         rows.append([name, *columns(*ours), *published])
     names = [f"without {feature}", f"with {feature}", "ratio"]
-    groups = [PROGRAM, Columns(Origin.MODEL, names), Columns(Origin.PUBLISHED, names)]
+    groups = [PROGRAM, Columns(Provenance.MODEL, names), Columns(Provenance.PUBLISHED, names)]
     return Table(groups, rows), compare_ratios(figures, table, pairs)

@@ -4,7 +4,18 @@ from statistics import geometric_mean
 
 from ..measure.experiments import SHARING_HEAP
 from .comparing import PROGRAM
-from .tables import ABSENT, Columns, Origin, Remark, Section, Table, listed, percent, ratio, whole
+from .tables import (
+    ABSENT,
+    Columns,
+    Provenance,
+    Remark,
+    Section,
+    Table,
+    listed,
+    percent,
+    ratio,
+    whole,
+)
 
 
 def lazy_counting(figures: dict) -> Section:
@@ -27,8 +38,8 @@ def lazy_counting(figures: dict) -> Section:
     gain = f"In all, it leaves {lrc_left:,} cells unfreed where MRB leaves {mrb_left:,}."
     groups = [
         PROGRAM,
-        Columns(Origin.RTL, ["mrb", "lrc", "ratio"], "cycles"),
-        Columns(Origin.RTL, ["left by mrb", "left by lrc", "counted cells made"], "cells"),
+        Columns(Provenance.RTL, ["mrb", "lrc", "ratio"], "cycles"),
+        Columns(Provenance.RTL, ["left by mrb", "left by lrc", "counted cells made"], "cells"),
     ]
     method = """TR-338 describes the scheme and gives no measurements, so there is nothing published
     to set beside these. Cycles are in the board's heap, collections included. Cells are from a heap
@@ -46,11 +57,12 @@ def sharing(figures: dict) -> Section:
             if run["sharer"]["runs"]:
                 costs.append(run["sharer"]["cycles"] / run["collector"]["cycles"])
         off, *others = runs.values()
-        if off["outcome"] == "success":
-            times = listed(ratio(run["cycles"], off["cycles"]) for run in others)
+        finished = [run for run in others if run["outcome"] == "success"]
+        if finished and off["outcome"] == "success":
+            times = listed(ratio(run["cycles"], off["cycles"]) for run in finished)
             text = f"{name} fits without sharing, and takes {times} times the cycles with it."
             remarks.append(Remark(text))
-        elif any(run["outcome"] == "success" for run in others):
+        elif finished:
             rescued.append(name)
     if rescued:
         remarks.insert(0, Remark(f"Only sharing lets {listed(rescued)} finish in this heap."))
@@ -66,12 +78,13 @@ def sharing(figures: dict) -> Section:
     ]
     theirs = ["collector, ms", "sharer, ms", "total, ms", "heap at the end, KiB"]
     tables = [
-        Table([which, Columns(Origin.RTL, names)], rows),
-        Table([which, Columns(Origin.PUBLISHED, theirs, "Table 3, hProlog")], published),
+        Table([which, Columns(Provenance.RTL, names)], rows),
+        Table([which, Columns(Provenance.PUBLISHED, theirs, "Table 3, hProlog")], published),
     ]
     method = f"""Each policy under MRB in {SHARING_HEAP:,} words, against a run in a heap so large
     that the collector never runs. The paper's are Prolog programs in a heap that grows, and far
-    larger; our rewrite is in the manner of its boyer."""
+    larger; our rewrite is in the manner of its boyer. These are three of its eleven benchmarks,
+    and it finds that most programs hardly gain from sharing."""
     title = "Sharing (2011)"
     return Section("sharing", title, method, None, tables, remarks)
 
@@ -80,9 +93,10 @@ def _cost_remark(ours: list[float], published: dict) -> Remark:
     rows = [row for policies in published.values() for row in policies.values()]
     theirs = [row["sharer_ms"] / row["collector_ms"] for row in rows if row["sharer_ms"]]
     spans = [f"{ratio(min(costs))} to {ratio(max(costs))}" for costs in (ours, theirs)]
-    text = f"The sharer takes {spans[0]} times as long as the collector in the same run;"
-    overlaps = min(ours) <= max(theirs) and min(theirs) <= max(ours)
-    return Remark(f"{text} in the published rows, {spans[1]}.", overlaps)
+    usual = geometric_mean(ours)
+    text = f"The sharer takes {ratio(usual)} times as long as the collector in the same run "
+    text += f"(geometric mean; from {spans[0]}). The published rows go from {spans[1]}."
+    return Remark(text, min(theirs) <= usual <= max(theirs))
 
 
 def _sharing_row(run: dict, ample_cycles: int) -> list[str]:

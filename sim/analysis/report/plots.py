@@ -3,17 +3,19 @@
 import io
 from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec
+from typing import Any, Concatenate, NamedTuple, ParamSpec
 
 import matplotlib
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter, StrMethodFormatter
 
-_BLUE, _ORANGE, _GREY = "#2563a8", "#d9730d", "#5c6672"
-_COLOURS = (_BLUE, _ORANGE, "#2f8f6b", "#b8457e", "#7a63c4", "#8a6d1d", "#3aa5c4")
+from .tables import Drawing
+
+_BLUE, _ORANGE, _GREEN, _GREY = "#2563a8", "#d9730d", "#2f8f6b", "#5c6672"
+_COLOURS = (_BLUE, _ORANGE, _GREEN, "#b8457e", "#7a63c4", "#8a6d1d", "#3aa5c4")
 _STYLE: Any = {
     "svg.fonttype": "none",
     "font.family": "sans-serif",
@@ -32,35 +34,56 @@ _Data = ParamSpec("_Data")
 Points = Sequence[tuple[float, float]]
 
 
-def _plot(draw: Callable[Concatenate[Axes, _Data], None]) -> Callable[_Data, Markup]:
-    @wraps(draw)
-    def svg(*data: _Data.args, **named: _Data.kwargs) -> Markup:
-        text = io.StringIO()
-        with matplotlib.rc_context(_STYLE | {"svg.hashsalt": draw.__name__}):
-            figure = Figure(figsize=(9.5, 3.9), layout="constrained")
-            draw(figure.subplots(), *data, **named)
-            figure.legend(loc="outside right upper")
-            unwanted = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-            figure.savefig(text, format="svg", metadata=unwanted)
-        return Markup("<svg" + text.getvalue().partition("<svg")[2])
+class _Layout(NamedTuple):
+    inches: tuple[float, float]
+    legend: dict[str, Any]
 
-    return svg
+
+# A browser scales a plot's labels with it, so a phone needs a plot of its own size.
+_WIDE = _Layout((9.5, 3.9), {"loc": "outside right upper"})
+_NARROW = _Layout((3.8, 5), {"loc": "outside lower center", "ncols": 2})
+
+
+def _plot(draw: Callable[Concatenate[Axes, _Data], None]) -> Callable[_Data, Drawing]:
+    @wraps(draw)
+    def drawing(*data: _Data.args, **named: _Data.kwargs) -> Drawing:
+        def svg(layout: _Layout) -> Markup:
+            text = io.StringIO()
+            with matplotlib.rc_context(_STYLE | {"svg.hashsalt": f"{draw.__name__} {layout}"}):
+                figure = Figure(figsize=layout.inches, layout="constrained")
+                draw(figure.subplots(), *data, **named)
+                figure.legend(**layout.legend)
+                unwanted = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+                figure.savefig(text, format="svg", metadata=unwanted)
+            return Markup("<svg" + text.getvalue().partition("<svg")[2])
+
+        return Drawing(svg(_WIDE), svg(_NARROW))
+
+    return drawing
+
+
+def _labels_across(axes: Axes) -> int:
+    """How many numbers of seven digits fit under the plot."""
+    return int(axes.figure.bbox.width / axes.figure.dpi / 1.2)
 
 
 @_plot
 def heap_over_time(axes: Axes, timeline: dict, heap_words: int) -> None:
-    times, in_use, live = (timeline[key] for key in ("instructions", "in_use", "live"))
-    axes.fill_between(times, live, in_use, color=_ORANGE, alpha=0.18, lw=0, label="garbage")
-    axes.fill_between(times, live, color=_BLUE, alpha=0.25, lw=0)
-    axes.plot(times, in_use, color=_ORANGE, label="in use")
-    axes.plot(times, live, color=_BLUE, label="live")
+    times, live, reachable = (timeline[key] for key in ("instructions", "live", "reachable"))
+    for label, low, high, colour in (
+        ("garbage", reachable, timeline["in_use"], _ORANGE),
+        ("bound variables", live, reachable, _GREEN),
+        ("live", 0, live, _BLUE),
+    ):
+        axes.fill_between(times, low, high, color=colour, alpha=0.4, lw=0, label=label)
+    axes.plot(times, timeline["taken"], color=_GREY, linewidth=1, label="taken")
     if collections := timeline["collections"]:
         tops = [heap_words] * len(collections)
         axes.axhline(heap_words, color=_GREY, linestyle=":", label="heap size")
         axes.plot(collections, tops, "v", color="black", markersize=5, label="collection")
     axes.set(xlabel="instructions", ylabel="words", xlim=(0, None), ylim=(0, None))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(7, integer=True))
+    for axis, labels in ((axes.xaxis, _labels_across(axes)), (axes.yaxis, 7)):
+        axis.set_major_locator(MaxNLocator(labels, integer=True))
         axis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
 
 
@@ -72,7 +95,7 @@ def lifetimes(axes: Axes, curves: Mapping[str, Points], published: int) -> None:
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
     axes.set(xlabel="lifetime in reductions", ylabel="freed words no older than that")
     axes.set(xlim=(0, None), ylim=(0, 1.02))
-    axes.xaxis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 

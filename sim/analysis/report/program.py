@@ -1,15 +1,16 @@
 """What the page on a user's program shows."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ....host.machine import MIN_HEAP_WORDS
 from ..measure.garbage import Why
-from ..measure.lines import place_of
+from ..measure.lines import location
 from ..measure.smallest import PRECISION
 from . import plots
-from .tables import ABSENT, Columns, Origin, Plot, Section, Table, percent, ratio, whole
+from .findings import Reason, how_to_see_more, is_librarys_doing, observed_part, reasons
+from .tables import ABSENT, Columns, Plot, Provenance, Section, Table, percent, ratio, whole
 
 _MOST_FINDINGS = 8
 _MOST_LINES = 3_000  # of a file; a longer one shows only the lines that ran
@@ -26,7 +27,6 @@ _OTHER_CAUSES = {
     Why.UNBOUND: "variables dropped before anything bound them",
     Why.UNREAD: "variables bound with no reader left, and their values",
     Why.CONSTANT: "variables bound to constant terms",
-    Why.SKIPPED: "bound variables that the collector removed before they were read",
     Why.CYCLE: "cycles",
     Why.NOTE: "notes of goals that waited for several variables",
     Why.LARGE: "freed cells too large for a free list",
@@ -35,15 +35,17 @@ _OTHER_CAUSES = {
 
 
 class Finding(NamedTuple):
-    place: str
+    location: str
     anchor: str  # of the line's row
     text: str
     row: dict
+    by_library: bool = False
+    reasons: Sequence[Reason] = ()
 
 
 def program_view(figures: dict) -> dict:
     """The names that program.html uses."""
-    lines, model = figures["lines"], figures["model"]
+    lines, model, part = figures["lines"], figures["model"], observed_part(figures)
     return {
         "title": ", ".join(figures["sources"]),
         "run": figures["run"],
@@ -52,10 +54,13 @@ def program_view(figures: dict) -> dict:
         "line_columns": _LINE_COLUMNS,
         "listings": list(_listings(figures)),
         "system_rows": [row for row in lines if not row["line"]],
-        "blamed": _findings(figures, "garbage"),
+        "observed_part": part,
+        "see_more": part and how_to_see_more(figures),
+        "blamed": [_explained(figures, found) for found in _findings(figures, "garbage")],
         "copying": _findings(figures, "copies"),
         "other_garbage": model and _other_garbage(model["garbage"]),
-        "heap": model and _heap(model["heap"], figures["run"]["heap"]["words"]),
+        "skipped": model and sum(g["words"] for g in model["garbage"] if g["cause"] == Why.SKIPPED),
+        "heap": model and _heap(model["heap"], figures["run"]["heap"]["words"], part),
         "schemes": _schemes(figures),
     }
 
@@ -68,8 +73,13 @@ def _findings(figures: dict, key: str) -> list[Finding]:
         if row["line"] and row["file"] in sources:
             anchor = f"line-{list(sources).index(row['file'])}-{row['line']}"
             text = "".join(sources[row["file"]][row["line"] - 1 : row["line"]]).strip()
-        findings.append(Finding(place_of(row), anchor, text, row))
+        findings.append(Finding(location(row), anchor, text, row))
     return findings
+
+
+def _explained(figures: dict, found: Finding) -> Finding:
+    by_library = is_librarys_doing(figures, found.row)
+    return found._replace(by_library=by_library, reasons=reasons(figures, found.row))
 
 
 def _listings(figures: dict) -> Iterator[tuple[str, list[tuple[int, str, dict | None]]]]:
@@ -83,20 +93,24 @@ def _other_garbage(garbage: list[dict]) -> Table:
     words: Counter[str] = Counter()
     worst: dict[str, str] = {}
     for entry in garbage:  # the largest is first
-        if entry["cause"] != Why.MULTIPLE:
+        if entry["cause"] not in (Why.MULTIPLE, Why.SKIPPED):
             words[entry["cause"]] += entry["words"]
-            worst.setdefault(entry["cause"], place_of(entry))
+            worst.setdefault(entry["cause"], location(entry))
     rows = [[_OTHER_CAUSES[Why(why)], worst[why], whole(n)] for why, n in words.most_common()]
     return Table(
-        [Columns(None, ["cause", "most were made at"]), Columns(Origin.MODEL, ["words"])], rows
+        [Columns(None, ["cause", "most were made at"]), Columns(Provenance.MODEL, ["words"])], rows
     )
 
 
-def _heap(timeline: dict, heap_words: int) -> Section:
-    method = """Under MRB, sampled between reductions; constants and the goal stack are included.
-    Live words are those that a collection would keep. The gap above them waits for the collector.
-    Collections that come very close together are not all drawn."""
-    plot = Plot(plots.heap_over_time(timeline, heap_words), Origin.MODEL)
+def _heap(timeline: dict, heap_words: int, part: str | None) -> Section:
+    method = f"""Under MRB, with constants and the goal stack. The curves are sampled, at
+    {len(timeline["instructions"]):,} points, so a brief peak may be missed, and collections that
+    come very close together are not all drawn. Live words are those that a collection would keep.
+    Bound variables can still be read, which frees them unless they are shared. Garbage is what no
+    goal can reach. A freed cell stays taken until the next collection, and may be used again."""
+    if part:
+        method += f" The plot covers {part}."
+    plot = Plot(plots.heap_over_time(timeline, heap_words), Provenance.MODEL)
     return Section("heap", "The heap over time", method, plot)
 
 
@@ -121,7 +135,7 @@ def _schemes(figures: dict) -> Section:
     names = ["outcome", "reductions", "cycles", "against mrb", "smallest heap", "collections"]
     groups = [
         Columns(None, ["--reclaim", "--share"]),
-        Columns(Origin.RTL, [*names, "longest pause"]),
+        Columns(Provenance.RTL, [*names, "longest pause"]),
     ]
     method = f"""Each in {base["heap"]["words"]:,} words of heap. The longest pause is in cycles,
     and includes any sharing. The smallest heap is the least, in words, in which a run did not run

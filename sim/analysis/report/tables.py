@@ -10,7 +10,7 @@ from markupsafe import Markup
 ABSENT = "–"
 
 
-class Origin(StrEnum):
+class Provenance(StrEnum):
     """Where a figure comes from."""
 
     RTL = "RTL"
@@ -20,7 +20,7 @@ class Origin(StrEnum):
 
 
 class Columns(NamedTuple):
-    origin: Origin | None
+    provenance: Provenance | None
     names: Sequence[str]
     title: str = ""
 
@@ -30,14 +30,21 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
 
     @property
-    def origins(self) -> list[Origin | None]:
+    def provenances(self) -> list[Provenance | None]:
         """Of each column."""
-        return [group.origin for group in self.groups for _ in group.names]
+        return [group.provenance for group in self.groups for _ in group.names]
+
+
+class Drawing(NamedTuple):
+    """One plot as SVG, for a wide page and for a phone."""
+
+    wide: Markup
+    narrow: Markup
 
 
 class Plot(NamedTuple):
-    svg: Markup
-    origin: Origin
+    drawing: Drawing
+    provenance: Provenance
 
 
 class Remark(NamedTuple):

@@ -15,6 +15,7 @@ class Report(NamedTuple):
     url: str
     page: str
     figures: dict
+    said: str = ""  # on standard error
 
 
 def read(folder):
@@ -28,7 +29,7 @@ def report(tmp_path_factory):
         folder = tmp_path_factory.mktemp("report")
         done = kl1("report", "--out", folder, *arguments, stdin=stdin)
         assert (done.status, done.out) == (0, ""), done.err
-        return read(folder)
+        return read(folder)._replace(said=done.err)
 
     return make
 

@@ -2,7 +2,9 @@
 
 import os
 
+import pytest
 from selenium.webdriver import ActionChains, Keys
+from support.command import written
 
 HOSTILE = "</script><img src=x onerror=alert(1)><!--{{7*7}}&amp;"
 
@@ -50,6 +52,48 @@ def test_buttons_and_arrow_keys_step(browser, append):
     assert append.figures["steps"]["steps"][3]["instruction"] in text(browser, "#instruction")
 
 
+@pytest.mark.parametrize("modifier", [Keys.ALT, Keys.CONTROL, Keys.META, Keys.SHIFT])
+def test_an_arrow_key_with_a_modifier_is_left_to_the_browser(browser, append, modifier):
+    browser.get(append.url)
+    find(browser, "#forward")[0].click()
+    ActionChains(browser).key_down(modifier).send_keys(Keys.RIGHT).key_up(modifier).perform()
+    assert text(browser, "#counter").startswith("step 2 of")
+
+
+@pytest.mark.parametrize(
+    "clause, note",
+    [
+        ("p(Xs) :- q(a), q(Xs), q(Xs).", "so this copy is black"),
+        ("p(Xs) :- Xs = [_|Tail] | q(Tail), q(Xs).", "so both pointers are black"),
+    ],
+)
+def test_next_change_stops_where_a_pointer_turns_black(browser, report, tmp_path, clause, note):
+    source = f"main :- make(1).\nmake(X) :- p([X, X]).\n{clause}\nq(_)."
+    made = report(written(tmp_path, source))
+    browser.get(made.url)
+    go_to(browser, made, note)
+    assert find(browser, "#machine .black")
+
+
+@pytest.mark.parametrize("width", [320, 390, 700, 820, 1300])
+def test_plot_labels_can_be_read_at_any_width(browser, papers, append, width):
+    sizes = """return [...document.querySelectorAll('figure text')]
+        .filter((label) => label.getBoundingClientRect().width)
+        .map((label) => {
+            const { a, b } = label.getScreenCTM();
+            return parseFloat(getComputedStyle(label).fontSize) * Math.hypot(a, b);
+        })"""
+    screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    try:
+        for made in (papers, append):
+            browser.get(made.url)
+            assert min(browser.execute_script(sizes)) >= 10
+            assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
 def test_source_atoms_and_file_names_stay_text(browser, report, tmp_path):
     path = tmp_path / os.fsdecode(b'<img src=x>"&\xff.kl1')
     source = f"main :- print('{HOSTILE}'), '{HOSTILE}'('<img src=y>').\n'{HOSTILE}'(no)."
@@ -70,7 +114,7 @@ def test_source_atoms_and_file_names_stay_text(browser, report, tmp_path):
 
 def test_the_papers_page(browser, papers):
     browser.get(papers.url)
-    assert [plot.size["height"] > 100 for plot in find(browser, "figure svg")] == [True] * 3
+    assert [plot.size["height"] > 100 for plot in find(browser, ".wide svg")] == [True] * 3
     assert "10,848" in text(browser, "#heap td.published")
     for link in find(browser, "nav a"):
         assert len(find(browser, link.get_dom_attribute("href"))) == 1

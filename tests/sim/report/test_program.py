@@ -62,11 +62,48 @@ def test_constants_that_fill_the_heap(report, tmp_path):
     assert figures["schemes"][0]["smallest_heap"]["works"] > 1400
 
 
-def test_a_long_run_says_how_much_the_model_saw(report, monkeypatch):
-    monkeypatch.setattr("kl1.sim.analysis.measure.program_figures.MODEL_INSTRUCTIONS", 1000)
-    made = report(PROGRAMS / "paper/primes.kl1")
+def test_a_long_run_says_how_much_the_model_saw(report):
+    made = report(PROGRAMS / "paper/primes.kl1", "--observe", 1000)
     assert not made.figures["model"]["is_whole_run"] and 'id="bounded"' in made.page
     assert total(made.figures, "cycles") == made.figures["run"]["cycles"]
+
+
+def test_standard_error_and_the_exit_status_are_kept(report, tmp_path):
+    source = """main :- io:errstream([print('<oops>'), nl, sync(R)]), stop(R).
+    stop(0) :- unix:exit(7)."""
+    made = report(written(tmp_path, source))
+    assert (made.figures["error_output"], made.figures["status"]) == ("<oops>\n", 7)
+    assert "<pre>&lt;oops&gt;" in made.page and "with status 7" in made.page
+    assert "exited with status 7" in made.said and "standard error" in made.said
+
+
+def test_a_text_that_is_cut_is_marked(report, tmp_path):
+    long = "é" * 4_001
+    source = f"p(X, Y) :- X = '{long}', Y = b, io:errstream([print(X)]), print(X)."
+    made = report(written(tmp_path, source), "--goal", "p(X, Y)")
+    assert made.figures["cut_answers"] == ["X"]
+    assert made.figures["output"] == made.figures["error_output"] == long[:-1]
+    assert made.page.count("… cut after 4,000 characters") == 3
+
+
+@pytest.mark.parametrize(
+    "encoding, text, options",
+    [
+        ("utf-8", "日本語", ()),
+        ("euc-jp", "日本語", ()),
+        ("shift-jis", "日本語", ()),
+        ("iso-2022-jp", "漢字", ()),
+        ("utf-16", "日本語", ()),
+        ("windows-1252", "café", ()),
+        ("windows-1252", "éé", ("--encoding", "windows-1252")),  # also good EUC-JP
+    ],
+)
+def test_output_is_read_in_the_encoding_of_the_source(report, tmp_path, encoding, text, options):
+    path = tmp_path / "p.kl1"
+    path.write_bytes(f"p(X) :- X = '{text}', print(X), io:errstream([print(X)]).".encode(encoding))
+    made = report(path, "--goal", "p(X)", *options)
+    assert (made.figures["output"], made.figures["error_output"]) == (f"{text}\n", text)
+    assert made.figures["answers"]["X"].strip("'") == text
 
 
 def test_every_run_reads_the_same_input(report):

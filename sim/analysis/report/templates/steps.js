@@ -1,8 +1,8 @@
-// Draws one recorded step at a time. All of the program's text goes in as text nodes.
+// Draws one snapshot at a time. All of the program's text goes in as text nodes.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const { steps, cells, sources } = JSON.parse(byId("step-data").textContent);
+const { steps: snapshots, cells, sources } = JSON.parse(byId("step-data").textContent);
 const cellAt = (address) => byId("cells-shown").querySelector(`[data-address="${address}"]`);
 const LINES_AROUND = 4;
 let current = 0;
@@ -31,9 +31,9 @@ function labelled(classes, label, words) {
   return element("div", classes, element("small", "", label), element("div", "words", ...words));
 }
 
-function cellBox(cell, step) {
-  const change = step.changes[cell.address] ?? "";
-  const isWritten = (at) => step.written_words.includes(cell.address + at);
+function cellBox(cell, snapshot) {
+  const change = snapshot.changes[cell.address] ?? "";
+  const isWritten = (at) => snapshot.written_words.includes(cell.address + at);
   const words = cell.words.map((word, at) => wordBox(word, isWritten(at)));
   const hidden = cell.size - words.length;
   if (cell.kind === "free") words.push(wordBox({ text: change || "free" }));
@@ -45,40 +45,40 @@ function cellBox(cell, step) {
   return box;
 }
 
-function drawSource(step) {
-  const lines = Object.hasOwn(sources, step.file) ? sources[step.file] : [];
-  const first = Math.max(0, step.line - 1 - LINES_AROUND);
+function drawSource(snapshot) {
+  const lines = Object.hasOwn(sources, snapshot.file) ? sources[snapshot.file] : [];
+  const first = Math.max(0, snapshot.line - 1 - LINES_AROUND);
   const rows = lines.slice(first, first + 2 * LINES_AROUND + 1).map((text, at) => {
     const number = first + at + 1;
-    const classes = number === step.line ? "running" : "";
+    const classes = number === snapshot.line ? "running" : "";
     return element("div", classes, element("small", "", number), element("span", "", text));
   });
-  byId("step-source").replaceChildren(element("header", "", step.file ?? "folded"), ...rows);
+  byId("step-source").replaceChildren(element("header", "", snapshot.file ?? "folded"), ...rows);
 }
 
-function drawMachine(step) {
-  const registers = Object.entries(step.registers).map(([name, word]) => {
-    const classes = step.spent_registers.includes(name) ? "register spent" : "register";
-    return labelled(classes, name, [wordBox(word, step.written_registers.includes(name))]);
+function drawMachine(snapshot) {
+  const registers = Object.entries(snapshot.registers).map(([name, word]) => {
+    const classes = snapshot.spent_registers.includes(name) ? "register spent" : "register";
+    return labelled(classes, name, [wordBox(word, snapshot.written_registers.includes(name))]);
   });
   byId("registers").replaceChildren(...registers);
 
-  const shown = step.cells.map((index) => cells[index]);
+  const shown = snapshot.cells.map((index) => cells[index]);
   const used = shown.filter((cell) => cell.kind !== "free").length;
-  byId("cells-shown").replaceChildren(...shown.map((cell) => cellBox(cell, step)));
+  byId("cells-shown").replaceChildren(...shown.map((cell) => cellBox(cell, snapshot)));
   byId("heap-caption").textContent =
-    `${step.cells_in_use} in use` + (used < step.cells_in_use ? `, ${used} drawn` : "");
+    `${snapshot.cells_in_use} in use` + (used < snapshot.cells_in_use ? `, ${used} drawn` : "");
 
-  byId("free-lists").replaceChildren(...step.free_lists.map((list) => {
+  byId("free-lists").replaceChildren(...snapshot.free_lists.map((list) => {
     const chain = list.cells.map((address) =>
-      element("span", `link ${step.changes[address] ?? ""}`, `@${address}`));
+      element("span", `link ${snapshot.changes[address] ?? ""}`, `@${address}`));
     const more = list.length > chain.length ? `${list.length - chain.length} more` : "";
     return element("div", "", element("small", "", `${list.size}-word cells`), ...chain, more);
   }));
 
-  byId("stack").replaceChildren(element("div", "words", ...step.stack.map((w) => wordBox(w))));
+  byId("stack").replaceChildren(element("div", "words", ...snapshot.stack.map((w) => wordBox(w))));
   byId("stack-caption").textContent =
-    step.stack_words ? `${step.stack_words} words; on top is ${step.top_goal}` : "empty";
+    snapshot.stack_words ? `${snapshot.stack_words} words; on top is ${snapshot.top_goal}` : "empty";
 }
 
 function shape(tag, attributes) {
@@ -114,21 +114,22 @@ function drawArrows() {
 }
 
 function show(index) {
-  current = Math.max(0, Math.min(steps.length - 1, index));
-  const step = steps[current];
+  current = Math.max(0, Math.min(snapshots.length - 1, index));
+  const snapshot = snapshots[current];
   byId("position").value = current;
-  byId("counter").textContent = `step ${current + 1} of ${steps.length}, instruction ${step.number}`;
-  byId("instruction").textContent = step.folded
-    ? `instructions folded into this step: ${step.folded}` : `${step.address}: ${step.instruction}`;
-  byId("notes").replaceChildren(...step.notes.map((note) => element("li", "", note)));
-  drawSource(step);
-  drawMachine(step);
+  byId("counter").textContent = `step ${current + 1} of ${snapshots.length}, instruction ${snapshot.number}`;
+  byId("instruction").textContent = snapshot.folded
+    ? `instructions folded into this step: ${snapshot.folded}` : `${snapshot.address}: ${snapshot.instruction}`;
+  byId("notes").replaceChildren(...snapshot.notes.map((note) => element("li", "", note)));
+  drawSource(snapshot);
+  drawMachine(snapshot);
   drawArrows();
 }
 
 function nextChange() {
-  const found = steps.findIndex((step, at) => at > current && Object.keys(step.changes).length);
-  return found < 0 ? steps.length : found;
+  const isChange = (snapshot) => snapshot.turns_black || Object.keys(snapshot.changes).length;
+  const found = snapshots.findIndex((snapshot, at) => at > current && isChange(snapshot));
+  return found < 0 ? snapshots.length : found;
 }
 
 const moves = {
@@ -138,13 +139,15 @@ const moves = {
   "next-change": nextChange,
 };
 for (const [id, move] of Object.entries(moves)) byId(id).onclick = () => show(move());
-byId("position").max = steps.length - 1;
+byId("position").max = snapshots.length - 1;
 byId("position").oninput = (event) => show(Number(event.target.value));
 addEventListener("resize", drawArrows);
 addEventListener("keydown", (event) => {
   const move = { ArrowLeft: moves.back, ArrowRight: moves.forward }[event.key];
   const box = byId("steps").getBoundingClientRect();
-  if (!move || event.altKey || box.top > innerHeight || box.bottom < 0) return;
+  // With a modifier, an arrow key is the browser's: it goes back a page, or selects text.
+  const isModified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
+  if (!move || isModified || box.top > innerHeight || box.bottom < 0) return;
   event.preventDefault();
   show(move());
 });

@@ -10,18 +10,18 @@ from ....firmware.isa.registers import FIRST_ARGUMENT
 from ....host.machine import Options
 from ....host.services.requests import Host
 from ...retired import Retired
-from .narration import narrate
+from .narration import narrate, turns_black
 from .pictures import Pictures
 from .programs import Program
 from .watched import WatchedModel
 
-MOST_STEPS = 400
+MOST_SNAPSHOTS = 400
 _MOST_INSTRUCTIONS = 100_000  # the folded ones included
 _TURNS_SHOWN = 8  # of one predicate in a row
 
 
-def record_steps(program: Program, heap: int) -> dict:
-    """The system's code and the later turns of a long loop are folded, each stretch into a step."""
+def record_snapshots(program: Program, heap: int) -> dict:
+    """A stretch of the system's code, or of a long loop's later turns, makes one snapshot."""
     model = WatchedModel(program.image(), Options(heap, _MOST_INSTRUCTIONS))
     recorder = _Recorder(model)
     for retired in model.steps(
@@ -29,17 +29,17 @@ def record_steps(program: Program, heap: int) -> dict:
     ):
         assert retired
         recorder.retire(retired)
-        if len(recorder.steps) >= MOST_STEPS:
+        if len(recorder.snapshots) >= MOST_SNAPSHOTS:
             break
     ended = model.stop not in (Stop.RUNNING, Stop.LIMIT)
-    return {"steps": recorder.steps, "cells": recorder.pictures.cells, "to_the_end": ended}
+    return {"steps": recorder.snapshots, "cells": recorder.pictures.cells, "to_the_end": ended}
 
 
 class _Recorder:
     def __init__(self, model: WatchedModel) -> None:
         self.model = model
         self.pictures = Pictures(model)
-        self.steps: list[dict] = []
+        self.snapshots: list[dict] = []
         self._registers: set[int] = set()  # that the running goal has set
         self._routine: int | None = None
         self._turns = 0
@@ -55,7 +55,7 @@ class _Recorder:
         used, is_shown = self._registers, self._is_shown(retired.address)
         self._move_on(retired.address)
         if is_shown:
-            self.steps.append(self._step(retired, spent=used - self._registers))
+            self.snapshots.append(self._snapshot(retired, spent=used - self._registers))
         else:
             self._folded[self._why_folded(retired.address)] += 1
         if self._folded and (self._is_shown(m.pc) or model.stop != Stop.RUNNING):
@@ -83,7 +83,7 @@ class _Recorder:
             return f"more turns of {routine_name(image.routines[routine])}"
         return line.file
 
-    def _step(self, retired: Retired, spent: set[int]) -> dict:
+    def _snapshot(self, retired: Retired, spent: set[int]) -> dict:
         model, image = self.model, self.model.image
         instruction, line = image.code[retired.address], model.lines[retired.address]
         return {
@@ -93,14 +93,15 @@ class _Recorder:
             "address": retired.address,
             "instruction": " ".join(show_instruction(instruction, image.atoms).split(None, 1)),
             "notes": list(narrate(image, retired, self._before, self._frontier, self._branched)),
+            "turns_black": not self._branched and turns_black(instruction, retired, self._before),
             **self.pictures.take(self._registers, spent, retired),
         }
 
     def _end_fold(self) -> None:
         folded, self._folded = self._folded, Counter()
-        if not self.steps:  # the start-up
+        if not self.snapshots:  # the start-up
             return
-        self.steps.append(
+        self.snapshots.append(
             {
                 "number": self.model.state.counts[Status.INSTRUCTIONS],
                 "folded": folded.total(),
