@@ -26,7 +26,7 @@ def arguments(command):
 
 def test_the_commands_print_what_the_page_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    source, collections = "", []
+    source, collections, blackening = "", [], []
     for language, text in blocks("prolog", "console"):
         if language == "prolog":
             source = source.partition("mean(Xs, Mean) :-")[0] + text
@@ -38,8 +38,12 @@ def test_the_commands_print_what_the_page_says(tmp_path, monkeypatch):
             if "report" in command:
                 figures = json.loads((tmp_path / "report" / "figures.json").read_text())
                 collections.append(figures["run"]["collector"]["runs"])
+                blackening.append(
+                    {s["line"] for s in figures["steps"]["steps"] if s.get("turns_black")}
+                )
     before, after = collections
     assert before > 0 and after == 0
+    assert 14 in blackening[0]
 
 
 @pytest.mark.parametrize("command", [text.strip() for _, text in blocks("sh")])
