@@ -46,7 +46,7 @@ def test_the_commands_print_what_the_page_says(tmp_path, monkeypatch):
     assert 14 in blackening[0]
 
 
-@pytest.mark.parametrize("command", [text.strip() for _, text in blocks("sh")])
+@pytest.mark.parametrize("command", "".join(text for _, text in blocks("sh")).splitlines())
 def test_the_board_commands_have_valid_arguments(command):
     name, *rest = arguments(command)
     import_module(f"kl1.cli.{name}").configure(parser := ArgumentParser())
