@@ -17,18 +17,21 @@ CODE_WORDS = (1 << 9, 1 << 16)
 # Amaranth leaves a memory's output undefined until its first read. The X would never clear, as the
 # control store's address comes from its own output.
 _UNDEFINED_START = re.compile(r"parameter \\INIT_VALUE \d+'x+")
-# Yosys gives each row of a memory its first value on a line of its own.
-_BLOCK_RAM_ROWS = re.compile(r"(?:^ +(unguarded_\d+)\[(\d+)\] = \d+'h0+;\n)+", re.MULTILINE)
+# Yosys would write a block RAM's zeros a line a row, which is slow. A loop takes their place.
+_BLOCK_RAM_ZEROS = re.compile(
+    r'^ *cell \$meminit_v2 .*\n +parameter \\MEMID "\\\\unguarded_\d+"\n(?:.*\n)*? *end\n',
+    re.MULTILINE,
+)
+_BLOCK_RAM = re.compile(r"^ *reg .*(?P<memory>unguarded_\d+) \[(?P<last>\d+):0\];\n", re.MULTILINE)
 # Only simulators need the block RAMs cleared. Yosys takes minutes to unroll such a loop, and
 # Quartus, which does not define SYNTHESIS, stops at 5,000 turns.
-_CLEARING = """\
-`ifndef SYNTHESIS
-    // synthesis translate_off
-    begin : clear_{memory}
-      integer row;
-      for (row = 0; row <= {last}; row = row + 1) {memory}[row] = 0;
-    end
-    // synthesis translate_on
+_CLEARED_RAM = r"""\g<0>`ifndef SYNTHESIS
+  // synthesis translate_off
+  initial begin : clear_\g<memory>
+    integer row;
+    for (row = 0; row <= \g<last>; row = row + 1) \g<memory>[row] = 0;
+  end
+  // synthesis translate_on
 `endif
 """
 # Verilator warns of these in whatever Yosys writes.
@@ -79,10 +82,8 @@ def core_verilog(size: Size) -> str:
     design = rtlil.convert(core, name=MODULE, emit_src=False)
     design = _UNDEFINED_START.sub(lambda start: start[0].replace("x", "0"), design)
     heading = "".join(f"// {line}\n" for line in core.description())
-    text = _BLOCK_RAM_ROWS.sub(
-        lambda rows: _CLEARING.format(memory=rows[1], last=rows[2]), run_yosys(design, _SCRIPT)
-    )
-    return heading + _with_waivers(text)
+    text = run_yosys(_BLOCK_RAM_ZEROS.sub("", design), _SCRIPT)
+    return heading + _with_waivers(_BLOCK_RAM.sub(_CLEARED_RAM, text))
 
 
 def _with_waivers(text: str) -> str:

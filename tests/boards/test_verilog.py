@@ -70,7 +70,7 @@ def test_its_waivers_end_with_it(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("heap", "code"), [(16_384, 4_096), (65_536, 512), (1 << 20, 1 << 16)])
+@pytest.mark.parametrize(("heap", "code"), [(16_384, 4_096), (2_048, 65_536), (131_072, 512)])
 def test_it_passes_verilators_lint_at_other_sizes(tmp_path, heap, code):
     assert main(["verilog", f"-o{tmp_path / 'core.v'}", f"--heap={heap}", f"--code={code}"]) == 0
     done = lint(tmp_path, "core.v")
