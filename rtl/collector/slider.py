@@ -14,6 +14,7 @@ from .ports import (
     COLUMN_BITS,
     MARKS,
     OFFSETS,
+    READ_LATENCY,
     ROW_WORDS,
     THIS,
     BufferedHeapPort,
@@ -26,6 +27,7 @@ from .wires import columns_below, mark_at, wire
 
 # A word passes through these stages, one a cycle. LOOK_UP finds where a pointer's cell goes.
 READ, ARRIVE, LOOK_UP, SELECT, WRITE = STAGES = range(5)
+assert LOOK_UP - READ == READ_LATENCY
 
 
 def population(bits: Value) -> Value:
@@ -44,6 +46,8 @@ def index_of(one_hot: Value) -> Value:
 
 
 class Slider(wiring.Component):
+    """`clear` and `slide` each start a pass, and `done` is high in its last cycle."""
+
     def __init__(self, address_bits: int) -> None:
         self.address_bits = address_bits
         super().__init__(

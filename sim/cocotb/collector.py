@@ -84,7 +84,7 @@ async def calls_match_the_model(dut: Any) -> None:
     await _reset(dut)
     costs = []
     for number, call in enumerate(Call(**fields) for fields in calls):
-        # In between, the tables hold what earlier calls left, which is as misleading.
+        # Every eighth call finds junk in the tables. The others find what earlier calls left.
         for table in tables if number % 8 == 0 else ():
             width = len(table[0])
             for row in range(len(table)):
@@ -121,6 +121,8 @@ async def _start(dut: Any, call: Call) -> None:
 
 
 def _compare(dut: Any, call: Call, share_rows: int, name: str) -> Cost:
+    assert int(dut.stray_reads.value) == 0, f"{name}: stray reads"
+    assert int(dut.stray_writes.value) == 0, f"{name}: stray writes"
     heap, expected = call.on_model(share_rows)
     counts, width = int(dut.cells.value), len(dut.new_frontier)
     result = Collection(
@@ -132,8 +134,6 @@ def _compare(dut: Any, call: Call, share_rows: int, name: str) -> Cost:
         words_saved=int(dut.words_saved.value),
     )
     assert result == expected, name
-    assert int(dut.stray_reads.value) == 0, f"{name}: stray reads"
-    assert int(dut.stray_writes.value) == 0, f"{name}: stray writes"
     memory = dut.heap
     for address in (*range(result.frontier), *range(call.stack, call.limit)):
         word = int(memory[address].value)

@@ -24,12 +24,12 @@ from .sharer import share_terms
 @dataclass
 class Collection:
     frontier: int
-    cells: list[int]  # how many of each `Cell` the last collector run kept
+    cells: list[int]  # The last collector run kept so many of each `Cell`.
     collections: int
-    live_words: int  # of heap and stack, summed over the collector runs
+    live_words: int  # The words of heap and stack are summed over the collector runs.
     sharings: int = 0
     words_saved: int = 0
-    # Where the last collector run put each cell that it kept.
+    # The last collector run moved each cell that it kept to this address.
     moved_to: dict[int, int] = field(default_factory=dict, compare=False, repr=False)
 
 
@@ -71,8 +71,8 @@ class _Run:
         self.cells = cells
         self.heap = cells.heap
         self.roots = roots
-        self.live: dict[int, int] = {}  # a pointer to each live cell, by its address
-        self.pointers: Counter[int] = Counter()  # how many point at each address
+        self.live: dict[int, int] = {}  # Each live cell's address gives a pointer to it.
+        self.pointers: Counter[int] = Counter()  # So many point at each address.
         self.kinds = [0] * len(Cell)
 
     def collect(self, frontier: int, goals: int) -> Collection:
@@ -161,7 +161,7 @@ class _Run:
     def _update(self, word: int, moved_to: dict[int, int]) -> int:
         if not self.cells.in_heap(word):
             return word if word & POINTER else word & ~MRB
-        if value_of(word) not in moved_to:  # an RC cell that was dropped
+        if value_of(word) not in moved_to:  # The pointer's RC cell was dropped.
             word = self.heap[value_of(word)]
         return make(tag_of(word), moved_to[value_of(word)]) | MRB * self._is_black(word)
 

@@ -12,7 +12,7 @@ TERM_TAGS = (Tag.LIST, Tag.STRUCT, Tag.VECTOR, Tag.STRING)
 class Cells:
     heap: MutableSequence[int]
     heap_start: int
-    counting: bool  # lazy reference counting: a black REF points at an RC cell
+    counting: bool  # Under lazy reference counting, a black REF points at an RC cell.
 
     def in_heap(self, word: int) -> bool:
         """Whether `word` points at a cell, not at a constant."""

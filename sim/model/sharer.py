@@ -28,7 +28,7 @@ def share_terms(cells: Cells, frontier: int, roots: range, share_rows: int) -> i
 
 @dataclass
 class _OpenCell:
-    slot: int  # where the pointer that led to it lies
+    slot: int  # The pointer that led to the cell lies here.
     remaining: Iterator[int]
     ground: bool
 
@@ -37,8 +37,8 @@ class _Sharer:
     def __init__(self, cells: Cells, rows: int) -> None:
         self.cells = cells
         self.heap = cells.heap
-        self.table: list[tuple[int, int] | None] = [None] * rows  # check and slot
-        self.ground: dict[int, bool] = {}  # for every cell met; false until it is finished
+        self.table: list[tuple[int, int] | None] = [None] * rows  # A row is a check and a slot.
+        self.ground: dict[int, bool] = {}  # A cell that was met is false until it is finished.
         self.saved = 0
 
     def walk(self, slots: range) -> None:

@@ -140,13 +140,13 @@ def random_call(seed, most_cells=60, **options):
     for make_cell in rng.choices(makers, weights, k=rng.randint(0, most_cells)):
         make_cell()
     for slot in rng.sample(slots, int(len(slots) * rng.choice((0, 0, 0.1, 0.6)))):
-        b.words[slot] = any_word()  # cycles, and pointers to later cells
+        b.words[slot] = any_word()  # This makes cycles, and pointers to later cells.
     roots = [
         rng.choice((any_word, any_word, any_word, chain, lambda: make(Tag.CODE, 40)))()
         for _ in range(rng.choice((0, 1, 5, 20, 40)))
     ]
     gap = [header(Tag.GOAL, NAME, 2)] * rng.choice((0, 1, 40))
-    b.goals += rng.random() < 0.1  # a scan for a goal that is not there stops at the frontier
+    b.goals += rng.random() < 0.1  # A scan for a missing goal must stop at the frontier.
     return b.call(roots, gap, wanted=rng.randint(0, len(b.words)), **options)
 
 

@@ -1,5 +1,6 @@
 import functools
 import random
+from dataclasses import replace
 
 import pytest
 from kl1.firmware.isa.schemes import Reclaim, Share
@@ -20,6 +21,15 @@ def on_rtl(calls):
 
 def test_random_heaps_match_the_model():
     on_rtl([random_call(seed) for seed in range(300)])
+
+
+def test_freezing_changes_no_result_and_no_cost():
+    calls = [random_call(seed) for seed in range(300, 360)]
+    costs = on_rtl([*calls, *(replace(call, freezing=True) for call in calls)])
+    free, frozen = costs[: len(calls)], costs[len(calls) :]
+    assert frozen == free
+    cycles = sum(cost.collector_cycles + cost.sharer_cycles for cost in free)
+    assert 0.8 * cycles < sum(cost.frozen_cycles for cost in frozen) < 1.2 * cycles
 
 
 def test_reset_in_mid_operation_is_followed_by_a_clean_run():
@@ -60,10 +70,67 @@ def test_cells_whose_hashes_collide_stay_apart():
     calls = []
     for pair in makers:
         b = Builder()
-        roots = [b.cell(*cell) for cell in _collision(*pair)] + [0] * 32  # for 32 rows
+        roots = [b.cell(*cell) for cell in _collision(*pair)] + [0] * 32  # The table gets 32 rows.
         calls.append(b.call(roots, share=Share.AFTER_GC))
         assert calls[-1].on_model(SHARE_ROWS)[1].words_saved == 0
     on_rtl(calls)
+
+
+def test_no_read_passes_the_end_of_a_full_memory():
+    def ends_with(make_last):
+        b = Builder()
+        goal = b.goal(NIL)
+        b.set(goal, 3, make_last(b))
+        return b.call([], share=Share.AFTER_GC)
+
+    def short_cell_that_a_longer_is_compared_with(b):
+        short, longer = _collision(lambda _: (Tag.VECTOR, 0), lambda n: (Tag.VECTOR, 1, n))
+        pair = b.cons(b.cell(*longer), NIL)
+        b.set(pair, 1, b.cell(*short))
+        return pair
+
+    def goal_that_only_the_scan_finds(b):
+        b.goal()
+        return NIL
+
+    last_cells = [
+        Builder.variable,
+        lambda b: b.vector([]),
+        lambda b: b.note(b.ticket(b.goal())),
+        goal_that_only_the_scan_finds,
+        short_cell_that_a_longer_is_compared_with,
+    ]
+    calls = [ends_with(make_last) for make_last in last_cells]
+    assert all(call.frontier == call.limit for call in calls)
+    on_rtl(calls)
+
+
+# One collection of 1,200 words: its cycles, and its reads of the heap, the marks and the offsets.
+COSTS = {
+    "stack of integers": (4222, 2400, 2, 0),
+    "garbage alone": (129, 0, 76, 0),
+    "list of integers": (5277, 3602, 1313, 600),
+    "nested f/3": (6065, 3302, 713, 300),
+    "vector of variables": (4840, 2408, 1297, 601),
+    "goals that wait through notes": (7189, 3708, 963, 436),
+    "goals that nothing reaches": (8331, 5596, 501, 0),
+    "chain of stale notes": (3750, 1206, 378, 1),
+}
+
+
+def test_a_collection_takes_exactly_these_cycles_and_reads():
+    costs = on_rtl([shape_call(name, 1200) for name in COSTS])
+    for (name, (cycles, heap, marks, offsets)), cost in zip(COSTS.items(), costs, strict=True):
+        reads = {"heap": heap, "marks": marks, "offsets": offsets, "shares": 0}
+        assert (cost.collector_cycles, cost.reads) == (cycles, reads), name
+
+
+def test_the_sharer_reads_one_row_for_a_cell_that_it_finds_at_once():
+    call = shape_call("two equal vectors of integers", 1200)
+    plain, shared = on_rtl([call, replace(call, share=Share.AFTER_GC)])
+    assert shared.reads["shares"] == 2
+    # Both vectors are walked and hashed, and then compared. A few more words find the way.
+    assert shared.reads["heap"] - plain.reads["heap"] == 3 * 2 * 601 + 11
 
 
 def test_every_shape_keeps_to_the_cycle_bounds():
@@ -93,6 +160,13 @@ def test_the_testbench_notices_a_difference():
     call = b.call([b.struct(b.cons(1, 2), make(Tag.FUNCTOR))])
     with pytest.raises(BenchError, match="call 0"):
         on_rtl([call])
+
+
+def test_the_testbench_notices_a_stray_read():
+    b = Builder()
+    into_the_gap = make(Tag.REF, len(b.words) + 1)
+    with pytest.raises(BenchError, match="call 0: stray reads"):
+        on_rtl([b.call([into_the_gap], gap=[NIL] * 4)])
 
 
 @pytest.mark.slow
