@@ -181,6 +181,10 @@ class Op(Enum):
         return bool(self.traits._value_ & traits._value_)  # `value` is several times slower
 
 
+# `wait_equal`, `compare` and `hash` stack this many parts of a wide cell at a time. The number
+# decides when they ask for room, which a program can tell from its collections.
+PARTS_AT_ONCE = 4
+
 # The operand that each carried move reads.
 MOVE_SOURCE = {"d": "b", "e": "c"}
 

@@ -1,6 +1,8 @@
 """The meanings of the guard instructions that look at whole terms. They free nothing inside."""
 
-from ...firmware.isa.instructions import Instruction, Op
+from typing import NamedTuple
+
+from ...firmware.isa.instructions import PARTS_AT_ONCE, Instruction, Op
 from ...firmware.isa.word import (
     MAX_INT,
     POINTER,
@@ -15,6 +17,19 @@ from .state import NO_VALUE, State, Unusable, means, same
 HASH_FACTOR = 31
 
 
+class _Pair(NamedTuple):
+    x: int
+    y: int
+
+
+class _Parts(NamedTuple):
+    """The `size` words from each of two addresses. On the stack, the rest of two wide cells."""
+
+    left: int
+    right: int
+    size: int
+
+
 class _Walk:
     """Goes through two terms from the left. Its work stack lies in the free part of the heap."""
 
@@ -22,7 +37,8 @@ class _Walk:
         self.m = m
         self.hashing = hashing
         self.hash = 0
-        self.pending: list[tuple[int, int]] = []
+        self.pending: list[_Pair | _Parts] = []
+        self.words = 0  # that the pending entries take
 
     def order(self, x: int, y: int) -> int:
         while True:
@@ -32,9 +48,18 @@ class _Walk:
                 return tag_of(x) - tag_of(y)
             if difference := self._visit(x, y):
                 return difference
-            if not self.pending:
+            if (pair := self._next_pair()) is None:
                 return 0
-            x, y = self.pending.pop()
+            x, y = pair
+
+    def _next_pair(self) -> _Pair | None:
+        while self.pending:
+            entry = self.pending.pop()
+            self.words -= len(entry)
+            if isinstance(entry, _Pair):
+                return entry
+            self._push_parts(entry)
+        return None
 
     def _peek(self, word: int) -> int:
         while tag_of(word) == Tag.REF:
@@ -52,32 +77,54 @@ class _Walk:
             return self._order_words(x, y)
         left, right = x & VALUE_MASK, y & VALUE_MASK
         if tag == Tag.LIST:
-            offsets = range(2)
-        elif tag == Tag.STRING:  # dictionary order: the lengths count last
-            self._push(heap[left], heap[right])
-            offsets = range(1, 1 + min(heap[left], heap[right]))
+            self._push_parts(_Parts(left, right, 2))
+            return 0
+        if tag == Tag.STRING:  # dictionary order: the lengths count last
+            self._consider(_Pair(heap[left], heap[right]))
+            size = min(heap[left], heap[right])
         elif difference := self._order_words(heap[left], heap[right]):
             return difference
         else:
-            offsets = range(1, 1 + (arity_of(heap[left]) if tag == Tag.STRUCT else heap[left]))
-        for offset in reversed(offsets):
-            self._push(heap[left + offset], heap[right + offset])
+            size = arity_of(heap[left]) if tag == Tag.STRUCT else heap[left]
+        self._push_parts(_Parts(left + 1, right + 1, size))
         return 0
 
     def _order_words(self, x: int, y: int) -> int:
         self.hash = (self.hash * HASH_FACTOR + x) & MAX_INT
         return integer_of(x) - integer_of(y)
 
-    def _push(self, x: int, y: int) -> None:
-        if not self.hashing and not (x | y) & POINTER:
-            if same(x, y):
+    def _push_parts(self, parts: _Parts) -> None:
+        """From the right. Where many would be pushed, one entry stands for all but the first few."""
+        left, right, size = parts
+        few = PARTS_AT_ONCE
+        while size:
+            pair = _Pair(self.m.heap[left + size - 1], self.m.heap[right + size - 1])
+            if size - few > 1 and not self._is_settled(pair):
+                self._push(_Parts(left + few, right + few, size - few))
+                size = few
+            else:
+                self._consider(pair)
+                size -= 1
+
+    def _is_settled(self, pair: _Pair) -> bool:
+        """Whether the two words alone tell all that the walk wants to know."""
+        return not self.hashing and not (pair.x | pair.y) & POINTER
+
+    def _consider(self, pair: _Pair) -> None:
+        if self._is_settled(pair):
+            if same(*pair):
                 return
             self.pending.clear()  # the walk can get no further than this pair
+            self.words = 0
+        self._push(pair)
+
+    def _push(self, entry: _Pair | _Parts) -> None:
         room = self.m.memory.room()
-        if 2 * len(self.pending) + 2 > room:
+        if self.words + len(entry) > room:
             self.m.wanted = max(room, 0) + 1  # a resumed goal may start with none
             raise Unusable
-        self.pending.append((x, y))
+        self.pending.append(entry)
+        self.words += len(entry)
 
 
 @means(Op.WAIT_EQUAL)

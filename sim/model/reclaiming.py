@@ -91,8 +91,11 @@ def reserve(m: State, i: Instruction) -> int | None:
 def reserve_copy(m: State, i: Instruction) -> int | None:
     if not m.a(i) & MRB:
         return None
-    elements = size_of(m.heap[_shared_cell(m, m.a(i)) & VALUE_MASK]) - 1
-    return _reserve(m, 1 + elements * (3 if m.counting else 1), i)
+    start = _shared_cell(m, m.a(i)) & VALUE_MASK
+    words = size_of(m.heap[start])
+    if m.counting:  # each white element gets a counted cell
+        words += 2 * sum(map(is_white_pointer, m.heap[start + 1 : start + words]))
+    return _reserve(m, words, i)
 
 
 def _shared_cell(m: State, word: int) -> int:

@@ -2,13 +2,16 @@
 
 X and Y are the current pair. Pairs still to be seen lie on a work stack from TOP up to the goal
 stack, and it may grow down to FLOOR. MODE says who is asking; for `hash` it is the hash so far.
+
+A wide cell puts only its first few parts on the stack. Under them lies a bookmark for the others:
+the two addresses that they follow, the first tagged CODE as no term is, and then their number.
 """
 
-from ...isa.instructions import Op
+from ...isa.instructions import PARTS_AT_ONCE, Op
 from ...isa.registers import Register
 from ...isa.word import MAX_ARITY, VALUE_BITS, Tag, make
 from ..assembler import Assembler
-from ..fields import Action, Alu, Condition, Need, Result
+from ..fields import Action, Alu, Condition, Need, Offset, Result
 from ..notation import (
     DONE,
     EXTRA,
@@ -74,6 +77,7 @@ def deep_tests(u: Assembler) -> None:
     u.step(compute(FLOOR, TOP, Alu.SUBTRACT, FLOOR))
     _pair(u)
     _parts(u)
+    _bookmarks(u)
     _verdicts(u)
 
 
@@ -86,7 +90,8 @@ def _pair(u: Assembler) -> None:
     u.label("next_pair")
     u.step(read(N, Result.STACK))
     u.step(when(test(Condition.SAME, TOP, N), "terms_equal"), load(at(TOP), X, Y))
-    u.step(add(TOP, TOP, 2), goto("pair"))
+    u.step(add(TOP, TOP, 2))
+    u.step(unless(has_tag(X, Tag.CODE), "pair"), goto("pop_bookmark"))
 
     # Sets N to the number of parts, which lie after the addresses in X and Y.
     u.label("cells")
@@ -103,9 +108,11 @@ def _pair(u: Assembler) -> None:
     u.label("count_left")
     u.step(move(N, U), goto("next_part"))
     u.label("strings")  # in dictionary order the lengths count last, so they are pushed first
-    u.step(when(test(Condition.LESS, U, V), "left_shorter"), move(N, V), goto("consider"))
+    u.step(when(test(Condition.LESS, U, V), "left_shorter"), move(N, V), goto("lengths"))
     u.label("left_shorter")
-    u.step(move(N, U), goto("consider"))
+    u.step(move(N, U))
+    u.label("lengths")
+    u.step(when(_HASHING, "push_pair"), goto("consider"))
 
 
 def _order_words(u: Assembler, name: str) -> None:
@@ -125,10 +132,13 @@ def _parts(u: Assembler) -> None:
     u.step(load(at_index(X, N), U))
     u.step(load(at_index(Y, N), V))
     u.step(add(N, N, -1))
+    u.step(when(_HASHING, "keep_part"))
     u.label("consider")
-    u.step(when(_HASHING, "push_pair"))
     u.step(when(test(Condition.SAME_ATOMIC, U, V), "next_part"))
-    u.step(when(test(Condition.EITHER_POINTER, U, V), "push_pair"), read(TOP, Result.STACK))
+    pointers = test(Condition.EITHER_POINTER, U, V)
+    u.step(when(pointers, "keep_part"), read(TOP, Result.STACK), goto("push_pair"))
+    u.label("keep_part")
+    u.step(when(test(Condition.GREATER, N, Literal(PARTS_AT_ONCE)), "push_bookmark"))
     u.label("push_pair")
     u.step(add(TOP, TOP, -2))
     u.step(when(test(Condition.LESS, TOP, FLOOR), "no_work_room"))
@@ -140,6 +150,21 @@ def _parts(u: Assembler) -> None:
     u.step(add(N, N, 1))
     u.step(act(Action.ASK), on_b(N))
     u.step(leave(EXTRA))
+
+
+def _bookmarks(u: Assembler) -> None:
+    u.label("push_bookmark")  # for the parts after the first few, up to part N + 1
+    u.step(add(TOP, TOP, -3))
+    u.step(when(test(Condition.LESS, TOP, FLOOR), "no_work_room"))
+    u.step(compute(U, X, Alu.ADD, Literal(PARTS_AT_ONCE), Tag.CODE))
+    u.step(add(V, Y, PARTS_AT_ONCE))
+    u.step(store(at_c(TOP), U, V), QUIET)
+    u.step(add(N, N, 1 - PARTS_AT_ONCE))
+    u.step(store(at(TOP, Offset.TWO), N), QUIET)
+    u.step(move(N, Literal(PARTS_AT_ONCE)), goto("next_part"))
+    u.label("pop_bookmark")
+    u.step(load(at(TOP), N))
+    u.step(add(TOP, TOP, 1), goto("next_part"))
 
 
 def _verdicts(u: Assembler) -> None:

@@ -24,7 +24,6 @@ ROUTINES = (
     scheduling.suspension,
     scheduling.resumption,
     scheduling.host,
-    reclaiming.freed_variables,
 )
 
 

@@ -114,16 +114,12 @@ def whole_terms(u: Assembler) -> None:
     u.label("drop_variable")  # an unbound one has another reference, unless it is counted
     u.step(unless(test(Condition.COUNTED, X), "pop_garbage"), load(at(X), Y, N))
     u.step(when(test(Condition.GREATER, N, Literal(1)), "count_down"))
-    u.step(free(X, Cell.RC, Size.TWO), move(X, Y), goto("drop_content"))
+    u.step(free(X, Cell.RC, Size.TWO), move(X, Y))
+    # An unbound one may still hold notes of goals that have run. The collector takes those.
+    u.step(when(test(Condition.NO_VALUE, X), "pop_garbage"), goto("drop_next"))
     u.label("count_down")
     u.step(add(N, N, -1))
     u.step(store(at(X, Offset.ONE), N), goto("pop_garbage"))
-
-
-def freed_variables(u: Assembler) -> None:
-    """An unbound one may still hold notes of goals that have run. The collector takes those."""
-    u.label("drop_content")
-    u.step(when(test(Condition.NO_VALUE, X), "pop_garbage"), goto("drop_next"))
 
 
 def _push_garbage(u: Assembler, then: str) -> None:
@@ -148,13 +144,25 @@ def room(u: Assembler) -> None:
     u.step(when(test(Condition.COUNTED, A), "size_counted"), move(X, A))
     u.label("size_cell")
     count_elements(u, "size")
-    u.step(unless(test(Condition.COUNTING), "size_known"))
-    u.step(compute(N, N, Alu.MULTIPLY, Literal(3)))  # each element may get a counted cell
+    u.step(when(test(Condition.COUNTING), "size_with_counts"))
     u.label("size_known")
     u.step(add(N, N, 1))
     u.step(unless(test(Condition.ROOMY, b=N), "ask"), DONE)
     u.label("size_counted")
     u.step(load(at(A), X), goto("size_cell"))
+    # Each white element gets a counted cell. They are looked for only if room is short.
+    u.label("size_with_counts")
+    u.step(compute(V, N, Alu.MULTIPLY, Literal(3)))
+    u.step(add(V, V, 1))
+    u.step(unless(test(Condition.ROOMY, b=V), "size_exactly"), DONE)
+    u.label("size_exactly")
+    u.step(move(V, N))
+    u.label("size_element")
+    u.step(when(test(Condition.SAME, V, Register.ZERO), "size_known"))
+    u.step(load(at_index(X, V), U))
+    u.step(add(V, V, -1))
+    u.step(unless(test(Condition.WHITE_POINTER, U), "size_element"))
+    u.step(add(N, N, 2), goto("size_element"))
 
     u.instruction(Op.BRANCH_IF_ASKED, when(test(Condition.ASKED), TARGET), DONE)
     u.instruction(Op.BRANCH_IF_FULL, when(test(Condition.FULL), TARGET), DONE)
