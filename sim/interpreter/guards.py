@@ -118,6 +118,8 @@ def _outputs(
             return [_hash(first)]
         case "$room" | "$room_to_copy":
             return []
+        case "$unshared":  # no references are counted here, so any term may be shared
+            return None
     raise NotImplementedError(f"{name} has no meaning without the machine")
 
 

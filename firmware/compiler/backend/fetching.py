@@ -19,6 +19,8 @@ _LOADED = {
     Op.WAIT_STRING: (0,),
     Op.WAIT_INDEXED: (0,),
 }
+# These ask whether the reference itself is black.
+_TEST_COLOUR = (Op.RESERVE_COPY, Op.RETRIEVE_ELEMENTS)
 
 
 class Fetcher:
@@ -88,7 +90,7 @@ class Fetcher:
         self.passed(test)
 
     def _operands(self, test: Test, row: Row) -> dict[str, Operand]:
-        if test.op == Op.RESERVE_COPY and test.a:  # with no reclaiming, every update copies
+        if test.op in _TEST_COLOUR and test.a:  # with no reclaiming, every term counts as shared
             return {"a": self.operand(test.a, row)._replace(mark=self.reclaim == Reclaim.NONE)}
         operands = {
             name: self.subject(value, row) for name in "ab" if (value := getattr(test, name))

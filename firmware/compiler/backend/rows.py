@@ -25,6 +25,7 @@ _PLAIN_TESTS = {
     "$struct": Op.WAIT_STRUCTURE,
     "$bound": Op.BOUND,
     "$room_to_copy": Op.RESERVE_COPY,
+    "$unshared": Op.RETRIEVE_ELEMENTS,
 }
 _SIZED = {"vector": Op.WAIT_VECTOR, "string": Op.WAIT_STRING}
 _ELEMENTS = {
