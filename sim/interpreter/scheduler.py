@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from heapq import heappop, heappush
 
 from ...firmware.compiler.frontend.program import Call, Evaluate, Predicate
 from ...firmware.compiler.syntax.terms import Place
@@ -38,11 +39,14 @@ class Suspension:
 class Scheduler:
     def __init__(self) -> None:
         self._ready: dict[int, list[Task]] = {}  # no stack is empty
+        self._priorities: list[int] = []  # a heap of the stacks' priorities, negated
         self._woken: list[Task] = []
         self.suspended: dict[Suspension, None] = {}  # a set that keeps its order
         self.suspensions = 0
 
     def push(self, task: Task) -> None:
+        if task.priority not in self._ready:
+            heappush(self._priorities, -task.priority)
         self._ready.setdefault(task.priority, []).append(task)
 
     def next(self) -> Task | None:
@@ -52,10 +56,11 @@ class Scheduler:
         self._woken.clear()
         if not self._ready:
             return None
-        priority = max(self._ready)
+        priority = -self._priorities[0]
         task = self._ready[priority].pop()
         if not self._ready[priority]:
             del self._ready[priority]
+            heappop(self._priorities)
         return task
 
     def suspend(self, task: Task, variables: Iterable[Variable]) -> None:

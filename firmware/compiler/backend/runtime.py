@@ -10,7 +10,7 @@ from .context import Context
 from .stubs import emit_save_tail, emit_suspend_tail, emit_unpack
 
 UNIFY = Key("$system", "unify", 3)
-DISPATCH = Key("$system", "dispatch", 1)
+DISPATCH = Key("$system", "dispatch", 2)
 SERVE = Key("$system", "serve", 1)
 
 
@@ -71,17 +71,18 @@ class Runtime:
         writer = self.writer
         if self.context.prioritised:
             writer.emit(Op.READ_RECORD, a=Register.WOKEN, target=(none_woken := Label()))
-            writer.emit(
-                Op.MOVE,
-                b=Literal(UNBOUND),
-                d=Register.WOKEN,
-                c=Register.WOKEN,
-                e=FIRST_ARGUMENT,
-                flow=Flow.JUMP,
-                target=self.context.entries[DISPATCH].entry,
-            )
+            serve = Literal(code_word(0), self.context.entries[SERVE].pop)
+            writer.emit(Op.BRANCH_EQUAL, a=Register.NEXT, b=serve, target=(serving := Label()))
+            self._call_dispatch(floor=Register.PRIORITY)
+            writer.place(serving)
+            self._call_dispatch(floor=Register.NIL)
             writer.place(none_woken)
         writer.emit(Op.RESUME, a=Register.WOKEN)
+
+    def _call_dispatch(self, floor: Register) -> None:
+        emit, entry = self.writer.emit, self.context.entries[DISPATCH].entry
+        emit(Op.MOVE, b=floor, d=FIRST_ARGUMENT + 1, c=Register.WOKEN, e=FIRST_ARGUMENT)
+        emit(Op.MOVE, b=Literal(UNBOUND), d=Register.WOKEN, flow=Flow.JUMP, target=entry)
 
     def _collection(self) -> None:
         """The stack is the collector's only root."""
