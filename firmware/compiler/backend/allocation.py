@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ...isa.image import Role
 from ...isa.instructions import Flow, Op, Trait
 from ...isa.registers import FIRST_ARGUMENT, MAX_REGISTERS, Register
-from ..syntax.diagnostics import CompileError, error
+from ..syntax.diagnostics import CompileError, Diagnostic
 from .code import Code, Label, Operand, Slot, Step, Virtual
 
 Live = frozenset[Virtual]
@@ -13,6 +13,13 @@ _NOTHING: Live = frozenset()
 
 # These come after the last use of anything's home, so they may move a value out of their way.
 _EVICTORS = (Op.PUT_VARIABLE, Op.PUT_LIST, Op.PUT_STRUCTURE, Op.PUT_VECTOR)
+
+
+class TooManyValues(CompileError):
+    def __init__(self, step: Step) -> None:
+        message = f"this clause needs more than {MAX_REGISTERS - FIRST_ARGUMENT} values at once"
+        hint = "move a part of it to another predicate"
+        super().__init__([Diagnostic(step.where.place, message, hint)])
 
 
 def liveness(code: Code, arguments: Live, save: Label) -> dict[Step, tuple[Live, Live]]:
@@ -42,7 +49,7 @@ def liveness(code: Code, arguments: Live, save: Label) -> dict[Step, tuple[Live,
             if needs_goal(item):
                 live |= arguments
             if len(live) > MAX_REGISTERS:  # now, as these sets grow with the square of a clause
-                raise _too_many_values(item)
+                raise TooManyValues(item)
             around[item] = live, after
     return around
 
@@ -126,15 +133,7 @@ class Allocator:
         for register in range(self.first_spare, MAX_REGISTERS):
             if register not in busy:
                 return register
-        raise _too_many_values(step)
-
-
-def _too_many_values(step: Step) -> CompileError:
-    return error(
-        step.where.place,
-        f"this clause needs more than {MAX_REGISTERS - FIRST_ARGUMENT} values at once",
-        "move a part of it to another predicate",
-    )
+        raise TooManyValues(step)
 
 
 def _moves(step: Step, wanted: list[Operand]) -> Iterator[Step]:

@@ -36,7 +36,7 @@ def words_taken(plan: Plan, context: Context) -> int:
     records = [context.record_words(len(call.args)) for call in plan.calls if call.priority]
     deferred = UNIFY_WORDS * len(plan.equations)
     if context.reclaim == Reclaim.LRC:  # a counted cell may go in its slot, and another before it
-        references = References(plan)
+        references = References(plan, counting=True)
         cells += 4 * sum(not references.is_atomic(node) for node in uses)
     return cells + sum(frames[1:]) + sum(records) + deferred + len(plan.primitives)
 
@@ -45,13 +45,13 @@ class Body:
     def __init__(self, plan: Plan, fetcher: Fetcher, context: Context, site: Value | None) -> None:
         self.plan = plan
         self.row = plan.row
-        self.references = References(plan)
         self.fetcher = fetcher
         self.writer = fetcher.writer
         self.context = context
         self.site = site
         self.reclaiming = context.reclaim != Reclaim.NONE
         self.counting = context.reclaim == Reclaim.LRC
+        self.references = References(plan, self.counting)
         self._counted: set[Node] = set()
         self._made: dict[Node, Virtual] = {}
         self._spare: defaultdict[tuple[Tag, int], list[Value]] = defaultdict(list)
@@ -110,7 +110,7 @@ class Body:
 
     def _register(self, node: Node) -> Operand:
         if isinstance(node, Value):
-            return self.fetcher.operand(node, self.row)
+            return self._fetch(node)
         if node not in self._made:
             if isinstance(node, Built):
                 self._made[node] = self._build(node)
@@ -122,6 +122,13 @@ class Body:
                 self.writer.emit(Op.PUT_VARIABLE, d=self._define(node))
         return Operand(self._made[node])
 
+    def _fetch(self, value: Value) -> Operand:
+        if self.row.tags(value) and not self.counting:
+            self.fetcher.followed(value, self.row)
+        operand = self.fetcher.operand(value, self.row)
+        self.fetcher.forget()
+        return operand
+
     def _define(self, node: Node) -> Virtual:
         return self._made.setdefault(node, Virtual())
 
@@ -130,12 +137,17 @@ class Body:
         self.writer.where = where._replace(role=Role.BODY, place=place or where.place)
 
     def _take_apart(self) -> None:
-        """Loads every part that is needed, while the cells are still whole."""
-        references = self.references
+        """Loads every part that is needed, while the cells are still whole.
+
+        Where parts are reloaded instead, no cell is reused, so that all stay whole to the end.
+        """
+        references, values = self.references, self.row.values
         needed = [*references.uses, *(call.priority for call in self.plan.calls)]
         if self.reclaiming:
             needed += [*references.dropped, *references.emptied]
-        self.fetcher.load([node for node in needed if isinstance(node, Value)], self.row)
+        kept = [node for node in needed if isinstance(node, Value) and not values.is_reloaded(node)]
+        self.fetcher.load(kept, self.row)
+        self.fetcher.forget()
         if not self.reclaiming:
             return
         if self.counting:
@@ -145,7 +157,8 @@ class Body:
                 uses = tuple(use for node in (part, *wholes(part)) for use in self._uses.of(node))
                 element = self.fetcher.element(part, self.row)._replace(uses=uses)
                 self.writer.emit(Op.MARK_ELEMENT, a=element)
-        for cell in references.emptied:
+                self.fetcher.forget()
+        for cell in [] if values.reloading else references.emptied:
             tag, offsets = self.row.opened[cell]
             self._spare[tag, len(offsets)].append(cell)
 
@@ -155,12 +168,14 @@ class Body:
             return
         for node in self.references.dropped:
             self.writer.emit(Op.COLLECT_VALUE, a=self._register(node))
-        for (tag, size), cells in self._spare.items():
-            for cell in cells:
-                if tag == Tag.LIST:
-                    self.writer.emit(Op.COLLECT_LIST, a=self._register(cell))
-                else:
-                    self.writer.emit(Op.COLLECT_STRUCTURE, a=self._register(cell), extra=size)
+        unused = [cell for cells in self._spare.values() for cell in cells]
+        # `emptied` has each cell before the one that it is loaded from.
+        for cell in self.references.emptied if self.row.values.reloading else unused:
+            tag, offsets = self.row.opened[cell]
+            if tag == Tag.LIST:
+                self.writer.emit(Op.COLLECT_LIST, a=self._register(cell))
+            else:
+                self.writer.emit(Op.COLLECT_STRUCTURE, a=self._register(cell), extra=len(offsets))
 
     def _build(self, node: Built) -> Virtual:
         # Making the heaviest part first keeps few registers busy, however deep the term is.

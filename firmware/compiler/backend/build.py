@@ -15,14 +15,13 @@ from ..frontend.linker import library_predicates, load_program
 from ..frontend.program import Call, Origin, Predicate, Program
 from ..syntax.diagnostics import Diagnostic, error
 from ..syntax.source import Source
-from .allocation import Allocator
 from .assembly import addresses_of, assemble
 from .code import Code, Label, Step
 from .constants import relocated
 from .context import ALLOWANCE, Context, frame_words
 from .drops import bypass_drops
 from .fusion import fuse
-from .predicate import PredicateCompiler, site_argument
+from .predicate import compile_predicate, site_argument
 from .provenance import multiple_references
 from .pruning import prune
 from .runtime import DISPATCH, SERVE, UNIFY, Runtime
@@ -101,11 +100,7 @@ class _Build:
     def _code(self) -> Code:
         context, code = self.context, Code()
         for index, predicate in enumerate(self.predicates):  # the list grows meanwhile
-            compiler = PredicateCompiler(predicate, index, context)
-            symbolic = compiler.compile()
-            code += Allocator(
-                symbolic, compiler.fetcher.arguments, compiler.entries.save
-            ).allocate()
+            code += compile_predicate(predicate, index, context)
             self.predicates += context.deferrals.unbuilt
             context.deferrals.unbuilt.clear()
         runtime = Runtime(context)

@@ -38,11 +38,19 @@ class CountingFetcher(Fetcher):
             self.writer.emit(Op.VIEW_ELEMENT if is_element else Op.VIEW, a=owner, d=view)
         return Operand(self.views[value])
 
-    def test(self, test: Test, row: Row, failed: Label, waited: Label | None) -> None:
+    def followed(self, value: Value, row: Row) -> Operand:
+        return self.subject(value, row)
+
+    def forget(self) -> None:
+        for value in self._reloaded:
+            self.views.pop(value, None)
+        super().forget()
+
+    def _emit_test(self, test: Test, row: Row, failed: Label, waited: Label | None) -> None:
         if test.op == Op.WAIT_LIST and isinstance(test.a, Argument) and test.a not in self.views:
             self._open_list(test, self.operand(test.a, row), failed, waited)
             return
-        super().test(test, row, failed, waited)
+        super()._emit_test(test, row, failed, waited)
         if test.op in _GIVE_HEADERS:
             header = self.values.get(Part, test.a, 0)
             self.views[header] = self.registers[header]
@@ -94,6 +102,7 @@ class Retrieval:
         for part in self.references.used_below.get(whole, []):
             element = self.fetcher.element(part, self.row)
             self.writer.emit(Op.ADD_REF_STRUCT_ELEMENT, a=element, b=Literal(1))
+            self.fetcher.forget()
 
     def _when_shared(self, cell: Value, retrieved: Label) -> None:
         self._count_used_parts(cell)

@@ -35,10 +35,12 @@ class Fetcher:
             values.get(Argument, index): register for index, register in enumerate(self.arguments)
         }
         self.integers: set[Value] = set()
+        self._reloaded: list[Value] = []  # in registers only until `forget`
 
     def fork(self) -> Self:
         twin = copy(self)
         twin.registers, twin.integers = dict(self.registers), set(self.integers)
+        twin._reloaded = []
         return twin
 
     def operand(self, value: Value, row: Row) -> Operand:
@@ -54,6 +56,18 @@ class Fetcher:
         """The operand for an instruction that looks at the value, or into it."""
         return self.element(value, row)
 
+    def followed(self, value: Value, row: Row) -> Operand:
+        """`subject`, for a value that a test has found bound. Its cell may still hold a reference."""
+        subject = self.subject(value, row)
+        if self.values.is_reloaded(value):
+            self.writer.emit(Op.WAIT, a=subject)
+        return subject
+
+    def forget(self) -> None:
+        """Gives up the registers of the parts that are loaded again for each use."""
+        while self._reloaded:
+            del self.registers[self._reloaded.pop()]
+
     def element(self, value: Value, row: Row) -> Operand:
         """The operand for an instruction that may rewrite the word where it was found."""
         is_element = loaded_from(value) is not None and self.reclaim != Reclaim.NONE
@@ -65,9 +79,10 @@ class Fetcher:
         for part in sorted(parts, key=lambda part: part.offset):
             if part in self.registers:
                 continue
-            whole = self.subject(part.whole, row)._replace(element=False)
+            whole = self.followed(part.whole, row)._replace(element=False)
             offsets = [part.offset]
-            if part.offset + 1 in row.opened[part.whole][1] and not self._is_indexed(part.whole):
+            in_pattern = row.opened[part.whole][1] if part.whole in row.opened else ()
+            if part.offset + 1 in in_pattern and not self._is_indexed(part.whole):
                 offsets.append(part.offset + 1)
             outputs = self._outputs([self.values.get(Part, part.whole, at) for at in offsets])
             self.writer.emit(Op.READ, a=whole, extra=part.offset, **outputs)
@@ -81,17 +96,23 @@ class Fetcher:
         """
         if test.op == Op.MARK_ELEMENT and self.reclaim != Reclaim.MRB:
             return
+        self._emit_test(test, row, failed, waited)
+        self.passed(test)
+        self.forget()
+
+    def _emit_test(self, test: Test, row: Row, failed: Label, waited: Label | None) -> None:
         fields: dict[str, object] = dict(self._operands(test, row))
         if test.op.has(Trait.BRANCHES):
             fields["target"] = failed
         if waited and may_exit(test, self.integers):
             fields["extra"] = waited
         self.writer.emit(test.op, **fields, **self._outputs(self._results(test)))
-        self.passed(test)
 
     def _operands(self, test: Test, row: Row) -> dict[str, Operand]:
         if test.op in _TEST_COLOUR and test.a:  # with no reclaiming, every term counts as shared
             return {"a": self.operand(test.a, row)._replace(mark=self.reclaim == Reclaim.NONE)}
+        if test.op in (Op.ELEMENT, Op.ARGUMENT) and test.a:  # these take the cell as it comes
+            self.followed(test.a, row)
         operands = {
             name: self.subject(value, row) for name in "ab" if (value := getattr(test, name))
         }
@@ -118,4 +139,5 @@ class Fetcher:
     def _outputs(self, results: list[Value]) -> dict[str, Virtual]:
         """Registers for those that have none. A second copy of a part would go stale."""
         new = {n: v for n, v in zip("de", results, strict=False) if v not in self.registers}
+        self._reloaded += filter(self.values.is_reloaded, new.values())
         return {name: self.registers.setdefault(value, Virtual()) for name, value in new.items()}

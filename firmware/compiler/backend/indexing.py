@@ -118,6 +118,7 @@ class Indexer:
         else:
             rest = self.writer.detour(partial(self._search, subject, choices[1:], failed))
             path.test(first, row, rest, waited)
+        path.forget()
         return matched
 
     def _search(self, subject: Operand, choices: list[tuple[int, Label]], failed: Label) -> None:

@@ -7,6 +7,7 @@ from ...isa.schemes import Reclaim
 from ...isa.word import NOTE_WORDS, TICKET_WORDS
 from ..frontend.program import Origin, Predicate, Separator
 from ..syntax.terms import Var
+from .allocation import Allocator, TooManyValues
 from .body import Body, words_taken
 from .code import Code, Label, Literal, Step, Writer
 from .context import ALLOWANCE, Context
@@ -30,13 +31,23 @@ def site_argument(predicate: Predicate) -> int | None:
     return None
 
 
-class PredicateCompiler:
-    def __init__(self, predicate: Predicate, routine: int, context: Context) -> None:
+def compile_predicate(predicate: Predicate, routine: int, context: Context) -> Code:
+    """If the parts of its heads do not fit in the registers, each is loaded where it is used."""
+    try:
+        return _PredicateCompiler(predicate, routine, context, reloading=False).compile()
+    except TooManyValues:
+        return _PredicateCompiler(predicate, routine, context, reloading=True).compile()
+
+
+class _PredicateCompiler:
+    def __init__(
+        self, predicate: Predicate, routine: int, context: Context, reloading: bool
+    ) -> None:
         self.predicate = predicate
         self.context = context
         self.entries = context.entries[predicate.key]
         self.writer = Writer(Where(Role.GUARD, routine, predicate.clauses[0].place))
-        self.values = Values()
+        self.values = Values(reloading)
         kind = CountingFetcher if context.reclaim == Reclaim.LRC else Fetcher
         self.fetcher = kind(self.writer, self.values, predicate.key.arity, context.reclaim)
         index = site_argument(predicate)
@@ -62,9 +73,10 @@ class PredicateCompiler:
         writer.place(suspend)
         self._suspend()
         entries = self.entries
-        return without_dead_steps(
+        code = without_dead_steps(
             writer.code, (entries.entry, entries.save, entries.pop, entries.resume)
         )
+        return Allocator(code, self.fetcher.arguments, entries.save).allocate()
 
     def _sections(self) -> list[tuple[Separator, list[Attempt]]]:
         """Every body is planned before any code is made: a plan may index one of the cells."""
@@ -80,7 +92,8 @@ class PredicateCompiler:
 
     def _plan(self, row: Row) -> None:
         def plan(speculate: bool) -> Plan:
-            vectors = self.context.reclaim != Reclaim.LRC
+            # An update in place would change what is loaded again afterwards.
+            vectors = self.context.reclaim != Reclaim.LRC and not self.values.reloading
             return Planner(row, self.context.deferrals, speculate, vectors).make()
 
         plans = [plan(speculate=True)]

@@ -15,8 +15,10 @@ _MOST_DROPS = 1
 class References:
     """Follows each argument down through the cells that the guard has opened."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, counting: bool) -> None:
         self.row: Row = plan.row
+        # To take a counted cell apart, a body needs all its parts in registers at once.
+        self._keeps_cells = counting and plan.row.values.reloading
         self.uses = count_uses(plan)
         self.taken: list[Value] = []  # parts that the body uses although their whole lives on
         self.dropped: list[Node] = []  # what the body does not pass on, nor any part of it
@@ -45,6 +47,10 @@ class References:
     def _visit(self, value: Value) -> None:
         if self.is_atomic(value):
             return
+        if self._keeps_cells and self.uses[value] and self.row.tags(value):
+            # A unification may free what it is given, so one more reference lasts to the end.
+            self.uses[value] += 1
+            self.dropped.append(value)
         if not self.uses[value] and self._is_taken_apart(value):
             for part in self.parts(value):
                 self._visit(part)
@@ -55,7 +61,7 @@ class References:
             self.dropped.append(value)
 
     def _is_taken_apart(self, whole: Value) -> bool:
-        if whole not in self.row.opened or whole in self.row.values.indexed:
+        if self._keeps_cells or whole not in self.row.opened or whole in self.row.values.indexed:
             return False
         unknown = [part for part in self.parts(whole) if not self.is_atomic(part)]
         return whole in self.used_below or len(unknown) <= _MOST_DROPS

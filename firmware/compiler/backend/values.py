@@ -55,10 +55,15 @@ class Test:
 Kind = TypeVar("Kind", Argument, Constant, System, Part, Result)
 
 
-class Values:
-    """The values of one predicate."""
+# Reloading a part takes a load for each cell on the way to it, so deeper ones keep their registers.
+_DEEPEST_RELOADED = 8
 
-    def __init__(self) -> None:
+
+class Values:
+    """The values of one predicate. With `reloading`, parts are loaded again for each use."""
+
+    def __init__(self, reloading: bool = False) -> None:
+        self.reloading = reloading
         self._known: dict[tuple[Any, ...], Any] = {}
         self._ages: dict[Value, int] = {}
         # Cells that some clause reads at a computed index, which may be that of any part.
@@ -73,6 +78,14 @@ class Values:
 
     def age(self, value: Value) -> int:
         return self._ages[value]
+
+    def is_reloaded(self, value: Value) -> bool:
+        if not (self.reloading and isinstance(value, Part)):
+            return False
+        for _ in range(_DEEPEST_RELOADED):
+            if not isinstance(value := value.whole, Part):
+                return True
+        return False
 
 
 def loaded_from(value: Value) -> Value | None:
