@@ -94,7 +94,7 @@ class _Walk:
         return integer_of(x) - integer_of(y)
 
     def _push_parts(self, parts: _Parts) -> None:
-        """From the right. Where many would be pushed, one entry stands for all but the first few."""
+        """From the right. In a wide cell, one entry stands for all but the first few."""
         left, right, size = parts
         few = PARTS_AT_ONCE
         while size:

@@ -57,7 +57,7 @@ class Fetcher:
         return self.element(value, row)
 
     def followed(self, value: Value, row: Row) -> Operand:
-        """`subject`, for a value that a test has found bound. Its cell may still hold a reference."""
+        """`subject`, for a value known to be bound. Its cell may still hold a reference."""
         subject = self.subject(value, row)
         if self.values.is_reloaded(value):
             self.writer.emit(Op.WAIT, a=subject)

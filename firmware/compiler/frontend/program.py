@@ -42,7 +42,7 @@ GUARD_TESTS = {
     "$address": "io",  # a number for an unbound variable; never waits
     "$room": "i",  # this many words can be allocated; may collect and try the goal again
     "$room_to_copy": "i",  # the same for what $unique would copy
-    "$unshared": "i",  # a cell that an earlier test has seen has no other reference; may fail anyway
+    "$unshared": "i",  # the only reference to a term known to be bound; may fail even so
     "$record": "ioo",  # a ready goal's record: the next in its chain, and its priority
 }
 
