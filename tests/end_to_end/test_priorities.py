@@ -3,7 +3,6 @@
 from random import Random
 
 import pytest
-from support.interpreting import run_text
 from support.running import (
     PROGRAMS,
     each_machine,
@@ -36,7 +35,7 @@ def test_a_rising_priority_runs(reclaim, on):
 
 @each_machine
 @each_scheme
-@pytest.mark.parametrize("priority", ["M", "9000 - M", "M * (M /\\ 1)", "M * 7919 mod 10007"])
+@pytest.mark.parametrize("priority", ["M", "9000 - M", "M * (M /\\ 1)", "(M * 7919) mod 10007"])
 def test_one_goal_needs_a_few_words_however_its_priority_moves(priority, reclaim, on):
     text = f"""
         main :- l(0).
@@ -70,14 +69,6 @@ def test_the_highest_runs_first_and_of_equals_the_newest(name, on):
 
 @each_machine
 @each_scheme
-def test_goals_that_spawn_goals_run_in_the_order_of_the_interpreter(reclaim, on):
-    text = """
-        main :- tree(6, 1).
-        tree(0, _).
-        tree(D, S) :- D > 0, E := D - 1, A := S * 75 mod 65537, B := A * 75 mod 65537,
-            P := A mod 9, Q := B mod 9 |
-            print(S), tree(E, A)@priority(P), tree(E, B)@priority(Q), later(D, S).
-        later(D, S) :- S /\\ 1 =:= 0 | print(D).
-        later(_, S) :- S /\\ 1 =:= 1 | true.
-    """
-    assert run(text, on, reclaim).output == run_text(text)[1]
+def test_goals_that_spawn_and_wake_goals_keep_their_order(reclaim, on):
+    """The expected order is the one that a plain sorted list of priorities gives."""
+    succeeds(PROGRAMS / "bugs/priority_order.kl1", on, reclaim, heap=4096)

@@ -1,6 +1,6 @@
 from support.running import ROOT, each_machine, run
 
-PROGRAM = ROOT / "tests/programs/corners/stale_notes.kl1"
+PROGRAM = ROOT / "tests/support/corner_programs/stale_notes.kl1"
 
 
 @each_machine

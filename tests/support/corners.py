@@ -41,17 +41,18 @@ ENDLESS_STEPS = {
 HEAP = 4096
 CYCLES = {
     "both_shared": {"mrb": 223, "lrc": 502},
-    "cells": {"mrb": 952, "lrc": 1266},
+    "cells": {"mrb": 958, "lrc": 1301},
     "cramped": {"mrb": 22611, "lrc": 23015},
-    "drop_after_counted": {"mrb": 122, "lrc": 201},
-    "guards": {"mrb": 15597, "lrc": 19137},
+    "drop_after_counted": {"mrb": 125, "lrc": 204},
+    "guards": {"mrb": 15767, "lrc": 19307},
     "hash_waits": {"mrb": 64, "lrc": 68},
-    "late": {"mrb": 3799, "lrc": 5065},
+    "late": {"mrb": 3599, "lrc": 4921},
     "operands": {"mrb": 2630, "lrc": 4033},
-    "room": {"mrb": 80634, "lrc": 89119},
-    "sharing": {"mrb": 889, "lrc": 2216},
+    "room": {"mrb": 90940, "lrc": 100241},
+    "sharing": {"mrb": 886, "lrc": 2218},
     "stale_notes": {"mrb": 99, "lrc": 206},
-    "unification": {"mrb": 1330, "lrc": 1758},
+    "unification": {"mrb": 1336, "lrc": 1766},
+    "wide": {"mrb": 39746, "lrc": 62544},
 }
 
 

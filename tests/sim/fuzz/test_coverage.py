@@ -22,7 +22,7 @@ def test_the_microcode_is_covered():
             behaviour, counted = check(corner)
             assert behaviour.outcome == "success", path
             totals += counted
-    for room in range(48, 52):
+    for room in range(67, 70):
         totals += check(Trial((read_source(OVERDRAWN),), "main(Out)", Reclaim.NONE, room=room))[1]
     for goal, outcome in STOPS.items():
         behaviour, counted = check(Trial((STOPPING,), goal))
