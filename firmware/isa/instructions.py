@@ -161,6 +161,11 @@ class Op(Enum):
     EXIT = "b", "", _FINAL, "Stops with the status `b`."
     FINISH = "", "", _FINAL, "Stops: no goal is ready."
 
+    # A row's place is its opcode, so new rows go here, at the end.
+    MIN = "abd", "e", Trait.WAITS, "The lesser of the integers `a` and `b`."
+    MAX = "abd", "e", Trait.WAITS, "The greater of the integers `a` and `b`."
+    ABS = "ad", "e", _ARITHMETIC, "The integer `a` without its sign."
+
     def __new__(cls, *row: object) -> "Op":
         member = object.__new__(cls)
         member._value_ = len(cls.__members__)

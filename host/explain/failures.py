@@ -13,13 +13,15 @@ from .report import report
 from .terms import show
 
 _CLAUSES_SHOWN = 6
-_SYMBOLS = {
-    Op.ADD: "+",
-    Op.SUBTRACT: "-",
-    Op.MULTIPLY: "*",
-    Op.DIVIDE: "/",
-    Op.SHIFT_LEFT: "<<",
-    Op.SHIFT_RIGHT: ">>",
+# How each instruction that can overflow is written, given its two operands.
+_OPERATIONS = {
+    Op.ADD: "{} + {}",
+    Op.SUBTRACT: "{} - {}",
+    Op.MULTIPLY: "{} * {}",
+    Op.DIVIDE: "{} / {}",
+    Op.SHIFT_LEFT: "{} << {}",
+    Op.SHIFT_RIGHT: "{} >> {}",
+    Op.ABS: "abs({})",
 }
 
 
@@ -77,7 +79,7 @@ def arithmetic(goals: Goals) -> Verdict:
     instruction, where = stopped.image.code[stopped.pc], stopped.image.where[stopped.pc]
     left = goals.terms.read(stopped.register(instruction.a))
     right = goals.terms.read(stopped.operand_b(instruction))
-    operation = f"{show(left)} {_SYMBOLS[instruction.op]} {show(right)}"
+    operation = _OPERATIONS[instruction.op].format(show(left), show(right))
     place, details = where.place, []
     if (routine := goals.routine_at(stopped.pc)) and where.role == Role.GUARD:
         goal = goals.in_registers(routine)

@@ -40,11 +40,14 @@ _BINARY: dict[str, Callable[[int, int], int]] = {
     "xor": operator.xor,
     "<<": lambda a, b: a << _shift_count(b),
     ">>": lambda a, b: a >> _shift_count(b),
+    "min": min,
+    "max": max,
 }
 _UNARY: dict[str, Callable[[int], int]] = {
     "-": operator.neg,
     "+": operator.pos,
     "\\": operator.invert,
+    "abs": abs,
 }
 RELATIONS: dict[str, Callable[[int, int], bool]] = {
     "<": operator.lt,

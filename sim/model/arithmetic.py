@@ -46,6 +46,8 @@ _OPERATIONS: dict[Op, Callable[[int, int], int]] = {
     Op.XOR: operator.xor,
     Op.SHIFT_LEFT: lambda x, y: x << _count(y),
     Op.SHIFT_RIGHT: lambda x, y: x >> _count(y),
+    Op.MIN: min,
+    Op.MAX: max,
 }
 
 
@@ -59,7 +61,15 @@ def relate(m: State, i: Instruction) -> int | None:
 
 @means(*_OPERATIONS)
 def calculate(m: State, i: Instruction) -> None:
-    result = _OPERATIONS[i.op](integer(m.bound_a(i)), integer(m.bound_b(i)))
+    _give(m, i, _OPERATIONS[i.op](integer(m.bound_a(i)), integer(m.bound_b(i))))
+
+
+@means(Op.ABS)
+def absolute(m: State, i: Instruction) -> None:
+    _give(m, i, abs(integer(m.bound_a(i))))
+
+
+def _give(m: State, i: Instruction, result: int) -> None:
     if not MIN_INT <= result <= MAX_INT:
         raise Halt(Stop.ARITHMETIC)
     m.finish(i, result & VALUE_MASK)

@@ -7,6 +7,7 @@ import pytest
 from kl1.firmware.compiler.backend.build import compile_sources
 from kl1.firmware.compiler.syntax.source import Source
 from kl1.firmware.isa.commands import Status, Stop
+from kl1.firmware.isa.instructions import Op
 from kl1.host.execution import execute
 from kl1.host.machine import Options
 from kl1.host.services.requests import Host
@@ -24,6 +25,7 @@ from support.arithmetic import (
     pairs,
     result,
 )
+from support.running import each_machine, each_scheme, image_of, run
 
 # Each is a predicate p(X, Y, Z). A body that waits gets its operands after it has started.
 PLACES = {
@@ -35,6 +37,12 @@ PLACES = {
 }
 OPERANDS = ("X {op} Y", "X {op} ({y})", "({x}) {op} Y", "({x}) {op} ({y})")
 WAYS = list(product(("guard", "body", "waiting"), OPERANDS))
+
+
+def written(operator, operands, x, y):
+    if operator in ("min", "max"):
+        return f"{operator}({operands.format(op=',', x=x, y=y)})"
+    return operands.format(op=operator, x=x, y=y)
 
 
 def program(cases):
@@ -114,7 +122,7 @@ def test_results(operator):
         for x, y in pairs(operator, tried.get(operands, EDGES)):
             value = result(operator, x, y)
             if value != STOPS and (value != UNDEFINED or place == "guard"):
-                expected[place, operands.format(op=operator, x=x, y=y), x, y] = value
+                expected[place, written(operator, operands, x, y), x, y] = value
     assert_results(expected)
 
 
@@ -126,12 +134,39 @@ def test_unary_operators():
         expected[place, f"+({operand})", x, 0] = x
         if x != MIN:
             expected[place, f"-({operand})", x, 0] = 0 - x
+            expected[place, f"abs({operand})", x, 0] = int(str(x).lstrip("-"))
     assert_results(expected)
 
 
 @pytest.mark.parametrize("place", ["guard", "body", "waiting"])
 def test_the_least_integer_has_no_negative(place):
     assert_stops(place, "-(X)", MIN, 0)
+
+
+@pytest.mark.parametrize("place", ["guard", "body", "waiting"])
+@pytest.mark.parametrize("operand", ["X", MIN])
+def test_the_least_integer_has_no_absolute_value(operand, place):
+    for _, ended in on_both([(place, f"abs({operand})", MIN, 0)]):
+        assert ended.status == 1 and f"integer overflow in abs({MIN})" in ended.message
+
+
+@each_machine
+@each_scheme
+def test_min_max_and_abs_are_still_free_as_names(reclaim, on):
+    text = """
+        main :- max(1, 2, A), abs(A), B = min(3, 4), print(B), clamp(A), clamp(-7).
+        max(_, _, Z) :- Z = mine.
+        abs(X) :- print(X).
+        clamp(X) :- abs(X) > max(5, X) | print(~(min(max(X, -5), 5))).
+        otherwise.
+        clamp(_) :- print(no).
+    """
+    assert sorted(run(text, on, reclaim).output.split()) == [b"-5", b"min(3,4)", b"mine", b"no"]
+
+
+def test_constants_are_folded():
+    image = image_of("main :- X := abs(min(-3, 2)) + max(4, 5), print(X).")
+    assert not {step.op for step in image.code} & {Op.MIN, Op.MAX, Op.ABS}
 
 
 def stopping(operator, values):

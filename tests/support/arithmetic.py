@@ -36,6 +36,8 @@ OPERATORS = {
     "xor": _bitwise({"01", "10"}),
     "<<": _shift(1),
     ">>": _shift(-1),
+    "min": lambda x, y: sorted((x, y))[0],
+    "max": lambda x, y: sorted((x, y))[1],
 }
 # The signs of x - y for which each holds.
 RELATIONS = {"<": {-1}, "=<": {-1, 0}, "=:=": {0}, "=\\=": {-1, 1}, ">=": {0, 1}, ">": {1}}

@@ -25,6 +25,7 @@ STOPS = {
             (1, ">> -1"),
         )
     },
+    "same(X, -2147483648), Z := abs(X)": "failure",
     "same(1, 2)": "failure",
     "update({1}, 1)": "failure",
     "none(b)": "failure",
@@ -47,7 +48,7 @@ CYCLES = {
     "guards": {"mrb": 15767, "lrc": 19307},
     "hash_waits": {"mrb": 64, "lrc": 68},
     "late": {"mrb": 3599, "lrc": 4921},
-    "operands": {"mrb": 2630, "lrc": 4033},
+    "operands": {"mrb": 3650, "lrc": 5512},
     "room": {"mrb": 90940, "lrc": 100241},
     "sharing": {"mrb": 886, "lrc": 2218},
     "stale_notes": {"mrb": 99, "lrc": 206},

@@ -31,6 +31,9 @@ OPERATIONS = {
     "xor": Op.XOR,
     "<<": Op.SHIFT_LEFT,
     ">>": Op.SHIFT_RIGHT,
+    "min": Op.MIN,
+    "max": Op.MAX,
+    "abs": Op.ABS,
 }
 RELATIONS = {
     "<": Op.LESS,
@@ -106,7 +109,10 @@ def may_exit(test: Test, integers: set[Value]) -> bool:
 
 
 def _is_integer(value: Value | None, integers: set[Value]) -> bool:
-    return tag_of(value.word) == Tag.INT if isinstance(value, Constant) else value in integers
+    """An operand that the instruction does not have is read as 0."""
+    if isinstance(value, Constant):
+        return tag_of(value.word) == Tag.INT
+    return value is None or value in integers
 
 
 def _ranges(test: Test) -> list[tuple[int, int]]:

@@ -1,5 +1,7 @@
 """A clause's head and guard as a row of single tests, in the order written."""
 
+import operator
+from collections.abc import Callable
 from copy import copy
 from math import inf
 
@@ -32,6 +34,15 @@ _ELEMENTS = {
     "vector_element": Op.WAIT_VECTOR,
     "string_element": Op.WAIT_STRING,
     "element": Op.WAIT_INDEXED,
+}
+_COMMUTATIVE = (Op.ADD, Op.MULTIPLY, Op.AND, Op.OR, Op.XOR, Op.MIN, Op.MAX)
+_FOLDED: dict[Op, Callable[..., int]] = {
+    Op.ADD: operator.add,
+    Op.SUBTRACT: operator.sub,
+    Op.MULTIPLY: operator.mul,
+    Op.MIN: min,
+    Op.MAX: max,
+    Op.ABS: abs,
 }
 # A ground pattern with more subterms than this is compared with a constant, not taken apart.
 _LARGEST_PATTERN = 40
@@ -142,19 +153,20 @@ class Row:
         operands = [self.evaluate(operand) for operand in expression.args]
         if len(operands) == 2:
             return self.operate(OPERATIONS[expression.name], *operands)
+        if expression.name == "abs":
+            return self.operate(Op.ABS, operands[0])
         if expression.name == "\\":
             return self.operate(Op.XOR, operands[0], self.integer(-1))
         return self.operate(OPERATIONS[expression.name], self.integer(0), operands[0])
 
-    def operate(self, op: Op, left: Value, right: Value) -> Value:
-        if isinstance(left, Constant):
-            if (folded := _folded(op, left, right)) is not None:
-                return self.integer(folded)
-            if op in (Op.ADD, Op.MULTIPLY, Op.AND, Op.OR, Op.XOR):
-                left, right = right, left
-        test = self.add(op, left, right)
-        self.learn(left, INTEGER)
-        self.learn(right, INTEGER)
+    def operate(self, op: Op, *operands: Value) -> Value:
+        if (folded := _folded(op, operands)) is not None:
+            return self.integer(folded)
+        if op in _COMMUTATIVE and isinstance(operands[0], Constant):  # only `b` may be a constant
+            operands = operands[::-1]
+        test = self.add(op, *operands)
+        for operand in operands:
+            self.learn(operand, INTEGER)
         return self.result(test, INTEGER)
 
     def compare(self, op: Op, left: Value, right: Value) -> None:
@@ -283,9 +295,10 @@ def _large_ground_parts(pattern: Term) -> set[Term]:
     return {part for part, size in sizes.items() if _LARGEST_PATTERN < size < inf}
 
 
-def _folded(op: Op, left: Constant, right: Value) -> int | None:
-    if not isinstance(right, Constant) or tag_of(left.word) or tag_of(right.word):
+def _folded(op: Op, operands: tuple[Value, ...]) -> int | None:
+    """A result that overflows is left to the run, which may never come to it."""
+    words = [o.word for o in operands if isinstance(o, Constant) and tag_of(o.word) == Tag.INT]
+    if op not in _FOLDED or len(words) < len(operands):
         return None
-    x, y = integer_of(left.word), integer_of(right.word)
-    result = {Op.ADD: x + y, Op.SUBTRACT: x - y, Op.MULTIPLY: x * y}.get(op)
-    return result if result is not None and MIN_INT <= result <= MAX_INT else None
+    result = _FOLDED[op](*map(integer_of, words))
+    return result if MIN_INT <= result <= MAX_INT else None

@@ -46,7 +46,6 @@ _FOREIGN_ARITHMETIC = {
     "**": "there is no power operator: multiply, or shift with <<",
     "^": "there is no power operator; exclusive or is xor",
     "rem": "mod gives the remainder",
-    **dict.fromkeys(["abs", "min", "max"], "choose with a conditional: ( X < Y -> ... ; ... )"),
 }
 
 # Programs often keep a predicate that uses one of these after its last call has gone.
@@ -158,7 +157,7 @@ def bad_operand(term: Term, place: Place) -> CompileError:
         return error(place, f"{describe(term)} is not an integer expression", hint)
     if term.name in ("int", "float"):
         return left_out(f"{term.name}/{len(term.args)}", _FLOATS, place)
-    operators = "the operators are + - * / mod /\\ \\/ xor << >> and \\(X)"
+    operators = "the operators are + - * / mod /\\ \\/ xor << >> \\(X) min max and abs"
     message = f"{term.name}/{len(term.args)} is not an arithmetic operator"
     return error(place, message, _FOREIGN_ARITHMETIC.get(term.name, operators))
 

@@ -15,6 +15,7 @@ from ..syntax.terms import Place, Term
 OPERATORS = frozenset(
     [(name, 2) for name in ("+", "-", "*", "/", "mod", "/\\", "\\/", "xor", "<<", ">>")]
     + [("-", 1), ("+", 1), ("\\", 1)]
+    + [("min", 2), ("max", 2), ("abs", 1)]
 )
 
 # Guard tests by name: the modes of their arguments, i for input and o for output. An input is a

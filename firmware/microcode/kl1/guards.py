@@ -36,6 +36,7 @@ from ..notation import (
 
 BOUND = need(Need.BOUND, a=A)
 INTEGERS = need(Need.INTEGER, a=A, b=B)
+CHECKED = when(test(Condition.OVERFLOW), halt(Stop.ARITHMETIC))
 INDEX_IN_RANGE = merged(
     need(Need.INTEGER, b=B), unless(test(Condition.IN_RANGE, b=B), TARGET), {"c": C}
 )
@@ -116,6 +117,19 @@ def arithmetic(u: Assembler) -> None:
         u.instruction(op, INTEGERS, branch(test(condition, A, B), TARGET), CARRY, DONE)
     for alu in Alu:
         op = Op[alu.name]
-        checked = when(test(Condition.OVERFLOW), halt(Stop.ARITHMETIC))
-        overflow = checked if op.has(Trait.OVERFLOWS) else {}
+        overflow = CHECKED if op.has(Trait.OVERFLOWS) else {}
         u.instruction(op, INTEGERS, overflow, compute(D, A, alu, B), CARRY, DONE)
+
+
+def choices(u: Assembler) -> None:
+    """Each gives `a` in its first step, unless a comparison says that the result is another."""
+    give_a = read(D, Result.A), CARRY, DONE
+    u.instruction(Op.MIN, INTEGERS, when(test(Condition.GREATER, A, B), "give_b"), *give_a)
+    u.instruction(Op.MAX, INTEGERS, when(test(Condition.LESS, A, B), "give_b"), *give_a)
+    u.label("give_b")
+    u.step(move(D, B), CARRY, DONE)
+
+    negative = test(Condition.LESS, A, B)  # `abs` has no `b`, so port B holds 0
+    u.instruction(Op.ABS, need(Need.INTEGER, a=A), when(negative, "negate"), *give_a)
+    u.label("negate")
+    u.step(CHECKED, compute(D, Register.ZERO, Alu.SUBTRACT, A), CARRY, DONE)

@@ -9,6 +9,7 @@ ROUTINES = (
     guards.type_tests,
     guards.cell_tests,
     guards.arithmetic,
+    guards.choices,
     comparison.deep_tests,
     building.small_cells,
     building.zeroed_cells,

@@ -8,6 +8,8 @@ from random import Random
 from .shapes import INT, LARGEST_INT, Shape, literal, random_shapes
 
 _OPERATORS = ("+", "+", "-", "-", "*", "/", "mod", "/\\", "\\/", "xor", "<<", ">>")
+_FUNCTIONS = ("min", "max")
+_UNARY = ("-", "\\", "abs")
 _LARGEST_OPERAND = 40_000  # no operation on two of these overflows
 
 
@@ -89,9 +91,11 @@ def expression(chance: Chance, variable: Callable[[], str | None], in_guard: boo
             return (name, LARGEST_INT) if name else (f"({literal(random, INT, 5)})", 5)
         left, size = reduced(*part(depth - 1), _LARGEST_OPERAND)
         if chance.flip(0.1):
-            return f"({random.choice(('-', chr(92)))}({left}))", size + 1
+            return f"({random.choice(_UNARY)}({left}))", size + 1
         right, other = reduced(*part(random.randrange(depth)), _LARGEST_OPERAND)
-        operator = random.choice(_OPERATORS)
+        operator = random.choice(_OPERATORS + _FUNCTIONS)
+        if operator in _FUNCTIONS:
+            return f"{operator}({left}, {right})", max(size, other)
         if operator in ("<<", ">>"):
             right, other = f"({right} /\\ 7)", 128
         elif operator in ("/", "mod") and not (in_guard and chance.flip(0.5)):
