@@ -21,22 +21,17 @@ def addresses_of(code: Code) -> dict[Label, int]:
 
 
 def assemble(step: Step, addresses: dict[Label, int], constants_start: int) -> Instruction:
-    def number(source: Slot | Literal | None) -> int:
-        if isinstance(source, Literal):
-            name = addresses[source.label] << ARITY_BITS if source.label else 0
-            return relocated(source.word, constants_start) | name
-        assert source is None or isinstance(source, int)
-        return int(source or Register.ZERO)
-
-    a, b, c = (operand or _UNUSED for operand in (step.a, step.b, step.c))
-    constant = isinstance(b.source, Literal)
+    a, b, c = step.a or _UNUSED, step.b or _UNUSED, step.c or _UNUSED
+    if constant := isinstance(b.source, Literal):
+        name = addresses[b.source.label] << ARITY_BITS if b.source.label else 0
+        word = relocated(b.source.word, constants_start) | name
     return Instruction(
         step.op,
-        a=number(a.source),
-        b=number(b.source),
-        c=number(c.source),
-        d=number(step.d),
-        e=number(step.e),
+        a=_register(a.source),
+        b=word if constant else _register(b.source),
+        c=_register(c.source),
+        d=_register(step.d),
+        e=_register(step.e),
         constant=constant,
         mark_a=a.mark,
         mark_b=b.mark and not constant,
@@ -48,3 +43,8 @@ def assemble(step: Step, addresses: dict[Label, int], constants_start: int) -> I
         target=addresses[step.target] if step.target else 0,
         extra=addresses[step.extra] if isinstance(step.extra, Label) else step.extra,
     )
+
+
+def _register(slot: Slot | Literal | None) -> int:
+    assert slot is None or isinstance(slot, int)
+    return int(Register.ZERO if slot is None else slot)

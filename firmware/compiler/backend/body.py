@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from ...isa.image import Role
+from ...isa.image import Role, Where
 from ...isa.instructions import Flow, Op
 from ...isa.registers import UNIFY_WORDS, Register
 from ...isa.schemes import Reclaim
@@ -134,7 +134,7 @@ class Body:
 
     def _at(self, place: Place | None) -> None:
         where = self.writer.where
-        self.writer.where = where._replace(role=Role.BODY, place=place or where.place)
+        self.writer.where = Where(Role.BODY, where.routine, place or where.place)
 
     def _take_apart(self) -> None:
         """Loads every part that is needed, while the cells are still whole.

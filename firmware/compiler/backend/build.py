@@ -36,8 +36,8 @@ def compile_sources(
     sources: Sequence[Source], goal: str | None = None, reclaim: Reclaim = Reclaim.MRB
 ) -> tuple[Image, list[Diagnostic]]:
     """The image and the warnings. Raises CompileError."""
-    program, warnings = load_program(sources, goal)
     with _room_for_deep_terms():
+        program, warnings = load_program(sources, goal)
         return _Build(program, reclaim).image(tuple(sources), goal), warnings
 
 

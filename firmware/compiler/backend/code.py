@@ -1,6 +1,6 @@
 """Code between the passes: instructions whose registers and addresses may still be symbolic."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -37,7 +37,7 @@ class Operand(NamedTuple):
     uses: tuple[Use, ...] = ()  # the reason why it is marked
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Step:
     op: Op
     where: Where
@@ -61,7 +61,7 @@ class Step:
         return [slot for slot in (self.d, self.e) if slot is not None]
 
     def falls_through(self) -> bool:
-        return self.flow == Flow.NEXT and not self.op.has(Trait.ENDS)
+        return self.flow is Flow.NEXT and not self.op.has(Trait.ENDS)
 
     def exits(self) -> list[Label]:
         """Where it may branch to instead of doing its work."""
@@ -70,11 +70,14 @@ class Step:
             labels.append(self.extra)
         return labels
 
-    def labels(self) -> Iterator[Label]:
+    def labels(self) -> list[Label]:
         """Every label that it mentions."""
-        literal = self.b.source if self.b else None
-        named = literal.label if isinstance(literal, Literal) else None
-        return (label for label in (self.target, self.extra, named) if isinstance(label, Label))
+        labels = [self.target] if self.target else []
+        if isinstance(self.extra, Label):
+            labels.append(self.extra)
+        if self.b and isinstance(literal := self.b.source, Literal) and literal.label:
+            labels.append(literal.label)
+        return labels
 
 
 Code = list[Step | Label]
@@ -106,11 +109,14 @@ class Writer:
 
     def emit(self, op: Op, **fields: Any) -> None:
         """Operands may be given bare. A literal goes through a register where it has to."""
-        for name in "abc":
-            if (operand := fields.get(name)) is not None:
-                operand = operand if isinstance(operand, Operand) else Operand(operand)
-                fields[name] = operand if name == "b" else self.in_register(operand)
-        self.code.append(Step(op, self.where, **fields))
+        step = Step(op, self.where, **fields)
+        if step.a is not None:
+            step.a = self.in_register(_operand(step.a))
+        if step.b is not None:
+            step.b = _operand(step.b)
+        if step.c is not None:
+            step.c = self.in_register(_operand(step.c))
+        self.code.append(step)
 
     def jump(self, label: Label) -> None:
         self.emit(Op.MOVE, flow=Flow.JUMP, target=label)
@@ -122,6 +128,10 @@ class Writer:
             self.emit(Op.MOVE, b=operand, d=(loaded := Virtual()))
             return Operand(loaded)
         return Operand(slot)
+
+
+def _operand(given: Operand | Slot | Literal) -> Operand:
+    return given if isinstance(given, Operand) else Operand(given)
 
 
 def standing_register(operand: Operand) -> int | None:

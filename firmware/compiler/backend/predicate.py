@@ -46,37 +46,46 @@ class _PredicateCompiler:
         self.predicate = predicate
         self.context = context
         self.entries = context.entries[predicate.key]
-        self.writer = Writer(Where(Role.GUARD, routine, predicate.clauses[0].place))
+        self._start = Where(Role.GUARD, routine, predicate.clauses[0].place)
+        self.writer = Writer(self._start)
         self.values = Values(reloading)
         kind = CountingFetcher if context.reclaim == Reclaim.LRC else Fetcher
         self.fetcher = kind(self.writer, self.values, predicate.key.arity, context.reclaim)
         index = site_argument(predicate)
         self.site = None if index is None else self.values.get(Argument, index)
-        self.indexer = Indexer(self.writer, self._commit, self.entries.save)
         self._plans: dict[Row, list[Plan]] = {}
 
     def compile(self) -> Code:
-        writer, key = self.writer, self.predicate.key
+        writer = self.writer
         sections = self._sections()
-        emit_pop(writer, key, self.context)
-        emit_resume(writer, key, self.context)
-        emit_save(writer, key, self.context)
         writer.place(self.entries.entry)
+        # As an attribute it would make a cycle, and all that is here would outlive the predicate.
+        indexer = Indexer(writer, self._commit, self.entries.save)
         suspend = Label()
         for separator, attempts in sections:
             if separator == Separator.OTHERWISE:
                 writer.where = writer.where._replace(role=Role.GUARD)
                 writer.emit(Op.OTHERWISE, target=suspend)
-            self.indexer.select(attempts, self.fetcher, none_passed := Label())
+            indexer.select(attempts, self.fetcher, none_passed := Label())
             writer.emit_detours()
             writer.place(none_passed)
         writer.place(suspend)
         self._suspend()
-        entries = self.entries
-        code = without_dead_steps(
-            writer.code, (entries.entry, entries.save, entries.pop, entries.resume)
-        )
-        return Allocator(code, self.fetcher.arguments, entries.save).allocate()
+        code = without_dead_steps(writer.code, (self.entries.entry,))
+        allocated = Allocator(code, self.fetcher.arguments, self.entries.save).allocate()
+        return self._stubs(allocated) + allocated
+
+    def _stubs(self, code: Code) -> Code:
+        """These name real registers only, so they need no allocation."""
+        key, context = self.predicate.key, self.context
+        writer = Writer(self._start)
+        emit_pop(writer, key, context)
+        writer.where = self._start._replace(role=Role.SUSPENSION)
+        # Only a suspension or a call with a priority makes a record.
+        if context.prioritised or any(isinstance(s, Step) and s.op is Op.SUSPEND for s in code):
+            emit_resume(writer, key, context)
+        emit_save(writer, key, context)
+        return writer.code
 
     def _sections(self) -> list[tuple[Separator, list[Attempt]]]:
         """Every body is planned before any code is made: a plan may index one of the cells."""
@@ -120,7 +129,7 @@ class _PredicateCompiler:
 
     def _suspend(self) -> None:
         writer, key, context = self.writer, self.predicate.key, self.context
-        waits = _most_waits(writer.code, self.entries.entry)
+        waits = _MostWaits(writer.code).from_label(self.entries.entry)
         context.most_waits = max(context.most_waits, waits)
         writer.where = writer.where._replace(
             role=Role.SUSPENSION, place=self.predicate.clauses[0].place
@@ -138,29 +147,31 @@ class _PredicateCompiler:
         )
 
 
-def _most_waits(code: Code, entry: Label) -> int:
+class _MostWaits:
     """The most variables that one attempt at the goal can wait for. Guards have no loops."""
-    position = {item: index for index, item in enumerate(code) if isinstance(item, Label)}
-    known: dict[Label, int] = {}
 
-    def from_label(label: Label) -> int:
-        if label not in known:
-            known[label] = from_position(position[label] + 1) if label in position else 0
-        return known[label]
+    def __init__(self, code: Code) -> None:
+        self._code = code
+        self._positions = {item: at for at, item in enumerate(code) if isinstance(item, Label)}
+        self._known: dict[Label, int] = {}
 
-    def from_position(index: int) -> int:
-        most = 0
+    def from_label(self, label: Label) -> int:
+        if label not in self._known:
+            position = self._positions.get(label)
+            self._known[label] = 0 if position is None else self._from_position(position + 1)
+        return self._known[label]
+
+    def _from_position(self, index: int) -> int:
+        code, most = self._code, 0
         while index < len(code) and isinstance(step := code[index], Step):
             if step.where.role != Role.GUARD:
                 return most
             if step.target:
-                most = max(most, from_label(step.target))
+                most = max(most, self.from_label(step.target))
             if isinstance(step.extra, Label):
-                most = max(most, from_label(step.extra) + 1)
+                most = max(most, self.from_label(step.extra) + 1)
             if not step.falls_through():
                 return most
             index += 1
         following = code[index] if index < len(code) else None
-        return max(most, from_label(following)) if isinstance(following, Label) else most
-
-    return from_label(entry)
+        return max(most, self.from_label(following)) if isinstance(following, Label) else most

@@ -25,7 +25,6 @@ def emit_pop(writer: Writer, key: Key, context: Context) -> None:
 
 def emit_resume(writer: Writer, key: Key, context: Context) -> None:
     entries = context.entries[key]
-    writer.where = writer.where._replace(role=Role.SUSPENSION)
     writer.place(entries.resume)
     emit_unpack(writer, _arguments(key.arity), context.record_words(key.arity), entries.entry)
 
