@@ -25,7 +25,9 @@ def test_the_machines_agree(path, reclaim):
         assert behaviour.outcome == "success"
 
 
-@pytest.mark.parametrize("name", ["overdrawn_comparison", "overdrawn_reserve"])
+@pytest.mark.parametrize(
+    "name", ["overdrawn_comparison", "overdrawn_reserve", "stale_note_on_its_way"]
+)
 def test_each_size_of_heap_gives_the_answer_or_runs_out(name):
     image, _ = compile_sources([read_source(HERE / f"{name}.kl1")], GOAL, Reclaim.NONE)
     stops = set()
