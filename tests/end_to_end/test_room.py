@@ -95,3 +95,22 @@ def test_elements_that_move_stay_unshared(reclaim):
     trial = Trial((Source("t.kl1", MOVED.encode()),), "main(Out)", reclaim, leaks=True, heap=8192)
     behaviour, _ = check(trial)
     assert behaviour.answers == {"Out": str(sum(range(71, 141)))}
+
+
+# Every term here equals others on the way, and no update may show through them.
+ALIKE = """
+main(Out) :- new_vector(A, 70), new_vector(B, 70), new_vector(Kept, 70), new_string(S, 3, 8),
+    set_vector_element(A, 0, 7, Seven), generic:join(Seven, B, AB), generic:split(AB, 70, C, D),
+    generic:join(S, "ab", T), generic:split(T, 3, U, V), new_string(Zeros, 3, 8),
+    unified(D, Kept, E), vector_element(C, 0, First), Out = [First, E, U, V, Zeros].
+unified(X, Y, Out) :- wait(X), wait(Y) | X = Y, vector_element(Y, 0, Out).
+"""
+
+
+@each_scheme
+def test_the_sharer_may_run_between_any_two_moves(reclaim):
+    result = run(
+        ALIKE, "rtl", reclaim, "main(Out)", heap=2048, share="between-gc", collect_always=True
+    )
+    zeros = '"\\000\\000\\000"'
+    assert result.answers == {"Out": f'[7,0,{zeros},"ab",{zeros}]'}
