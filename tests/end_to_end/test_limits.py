@@ -16,11 +16,11 @@ def sized(*cases):
     (large.ground_list, 10_000),
     (large.open_list, 10_000),
     (large.list_of_variables, 10_000),
-    (large.list_pattern, 200),
+    (large.list_pattern, 1000),
     (large.many_variables, 100),
     (large.many_goals, 1000),
     (large.deep_term, 9000),
-    (large.deep_pattern, 200),
+    (large.deep_pattern, 1000),
     (large.body_chain, 3000),
     (large.guard_chain, 3000),
     (large.right_nested_sum, 2000),
@@ -33,7 +33,7 @@ def test_a_large_program_runs(program, size):
         assert (result.status, result.output) == (0, b"%d\n" % answer), result.message
 
 
-@sized((large.many_variables, 300), (large.list_pattern, 5000), (large.deep_pattern, 5000))
+@sized((large.many_variables, 300))
 def test_too_many_values_at_once_is_a_named_limit(program, size):
     with pytest.raises(kl1.CompileError, match=r"t\.kl1:2:\d+: .* more than 239 values at once"):
         image_of(program(size)[0])

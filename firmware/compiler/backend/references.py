@@ -17,8 +17,11 @@ class References:
 
     def __init__(self, plan: Plan, counting: bool) -> None:
         self.row: Row = plan.row
-        # To take a counted cell apart, a body needs all its parts in registers at once.
-        self._keeps_cells = counting and plan.row.values.reloading
+        self._counting = counting
+        # To take counted or deep cells apart, a body needs all their parts in registers at once.
+        values = plan.row.values
+        deep = (isinstance(v, Part) and not values.is_reloaded(v) for v in plan.row.opened)
+        self._keeps_cells = values.reloading and (counting or any(deep))
         self.uses = count_uses(plan)
         self.taken: list[Value] = []  # parts that the body uses although their whole lives on
         self.dropped: list[Node] = []  # what the body does not pass on, nor any part of it
@@ -47,7 +50,7 @@ class References:
     def _visit(self, value: Value) -> None:
         if self.is_atomic(value):
             return
-        if self._keeps_cells and self.uses[value] and self.row.tags(value):
+        if self._keeps_cells and self._counting and self.uses[value] and self.row.tags(value):
             # A unification may free what it is given, so one more reference lasts to the end.
             self.uses[value] += 1
             self.dropped.append(value)

@@ -35,6 +35,7 @@ CASES = {
         made(f"f({row('g(X, [#])')}, 7)") + f"p(f({row('g(_, [#])')}, A)) :- show(A).",
         7,
     ),
+    "voids in a list": (made(f"[{row('[X]')}, [7]]") + f"p([{row('_')}, [A]]) :- show(A).", 7),
     "names in a list": (
         made(f"f({row('#')})") + f"p(f({row('A#')})) :- sum([{row('A#')}], 0, S), show(S).",
         TOTAL,
