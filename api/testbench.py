@@ -12,7 +12,7 @@ from .host.machine import MachineError
 from .host.outcome import Result
 from .programs import run
 from .rtl.config import Config
-from .rtl.layouts import trace_layout
+from .rtl.layouts import effects_layout
 from .sim.cocotb.pinned_core import PinnedCore
 from .verilog import check_code_fits
 
@@ -34,7 +34,7 @@ async def check_core(
     """
     size = Size(heap, code)
     config = Config(size.address_bits, size.encoding, size.share_rows)
-    if len(dut.trace) != trace_layout(config).size:
+    if len(dut.trace) != effects_layout(config).size:
         raise MachineError(f"the module was not written with --heap {heap} and --code {code}")
     check_code_fits(image, size)
     await FallingEdge(dut.clk)

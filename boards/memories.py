@@ -1,10 +1,10 @@
-"""Block RAM for the core and the link."""
+"""Block RAM for the processor and the link."""
 
 from amaranth import Module
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In
 
-from ..rtl.machine import Core
+from ..rtl.machine import Processor
 from ..rtl.memory.ports import RamPort
 
 # Amaranth cannot say that a colliding read may give anything, so this Yosys command does.
@@ -43,12 +43,18 @@ class BlockRam(wiring.Component):
         return m
 
 
-def attach_rams(m: Module, core: Core, heap_words: int, code_words: int, sliced: bool) -> None:
-    """Each RAM ignores the address bits that it has no rows for."""
-    for ram in core.config.rams():
+def attach_rams(
+    m: Module, processor: Processor, heap_words: int, code_words: int, sliced: bool
+) -> None:
+    """Each RAM ignores the address bits that it has no rows for.
+
+    They ignore `read_enable` too, which comes too late to cross the chip. That is safe while none
+    stalls: only the code's answer is used for more than a cycle, and its address stays meanwhile.
+    """
+    for ram in processor.config.rams():
         depth = code_words if ram.name == "code" else ram.depth(heap_words)
         m.submodules[ram.name] = block = BlockRam(ram.width, depth, sliced)
-        port = getattr(core.rams, ram.name)
+        port = getattr(processor.rams, ram.name)
         m.d.comb += port.read_data.eq(block.port.read_data)
         for name in ("read_address", "write_address", "write_data", "write_enable"):
             m.d.comb += getattr(block.port, name).eq(getattr(port, name))

@@ -2,34 +2,50 @@
 
 from collections.abc import Iterator
 
-from amaranth import Module
+from amaranth import Cat, Module
 from amaranth.lib import data, wiring
+from amaranth.lib.wiring import Out
 
 from ..firmware.isa.commands import INSTRUCTION_SET
+from ..firmware.microcode.program import Firmware
+from ..rtl.layouts import access_layout, effects_layout
 from .board import Size
 from .memories import attach_rams
-from .system import core_of
+from .system import processor_of
+
+_STREAMS = ("command", "reply", "sent", "received")
 
 
 class Standalone(wiring.Component):
-    """It has all the core's ports but `rams`."""
+    """The module `kl1_core`. The heap's part of the processor's trace has a port of its own."""
 
-    def __init__(self, size: Size) -> None:
+    def __init__(self, size: Size, firmware: Firmware | None = None) -> None:
         self.size = size
-        self.core = core_of(size)
-        members = self.core.signature.members
-        super().__init__({name: members[name] for name in members if name != "rams"})
+        self.processor = processor_of(size, firmware)
+        config, members = self.processor.config, self.processor.signature.members
+        super().__init__(
+            {
+                **{name: members[name] for name in _STREAMS},
+                **{name: Out(1) for name in ("starving", "running", "collecting")},
+                "stop": members["stop"],
+                "trace": Out(effects_layout(config)),
+                "heap_trace": Out(access_layout(config.address_bits)),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.core = self.core
-        attach_rams(m, self.core, self.size.heap_words, self.size.code_words, sliced=False)
-        for name, member in self.signature.members.items():
-            inner, outer = getattr(self.core, name), getattr(self, name)
-            if member.is_port:
-                m.d.comb += outer.eq(inner)
-            else:
-                wiring.connect(m, wiring.flipped(outer), inner)
+        m.submodules.processor = processor = self.processor
+        attach_rams(m, processor, self.size.heap_words, self.size.code_words, sliced=False)
+        for name in _STREAMS:
+            wiring.connect(m, wiring.flipped(getattr(self, name)), getattr(processor, name))
+        m.d.comb += [
+            self.starving.eq(processor.awaits_input),
+            self.running.eq(processor.running),
+            self.collecting.eq(processor.collecting),
+            self.stop.eq(processor.stop),
+            Cat(self.trace, self.heap_trace).eq(processor.trace),
+        ]
         return m
 
     def description(self) -> Iterator[str]:
@@ -41,6 +57,7 @@ class Standalone(wiring.Component):
         yield "The fields of its packed ports:"
         yield from _fields("command__payload", self.command.payload.shape(), 0)
         yield from _fields("trace", self.trace.shape(), 0)
+        yield from _fields("heap_trace", self.heap_trace.shape(), 0)
 
 
 def _fields(port: str, layout: data.Layout, base: int, prefix: str = "") -> Iterator[str]:

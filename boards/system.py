@@ -1,4 +1,4 @@
-"""All of a board's design but its pins and its PLL: the core, its memories and the link."""
+"""All of a board's design but its pins and its PLL: the processor, its memories and the link."""
 
 from amaranth import Module, ResetInserter
 from amaranth.lib import data, wiring
@@ -6,9 +6,10 @@ from amaranth.lib.wiring import In, Out
 
 from ..firmware.isa.commands import Stop
 from ..firmware.isa.observation import Cause
+from ..firmware.microcode.program import Firmware
 from ..rtl.config import Config
 from ..rtl.layouts import among
-from ..rtl.machine import Core
+from ..rtl.machine import Processor
 from .board import Board, Size
 from .link.frames import Deframer, Framer
 from .link.server import Server
@@ -18,12 +19,12 @@ from .memories import attach_rams
 LIGHTS = data.StructLayout({"running": 1, "collecting": 1, "done": 1, "failed": 1})
 
 
-def core_of(size: Size) -> Core:
-    return Core(Config(size.address_bits, size.encoding, size.share_rows))
+def processor_of(size: Size, firmware: Firmware | None = None) -> Processor:
+    return Processor(Config(size.address_bits, size.encoding, size.share_rows), firmware)
 
 
 class System(wiring.Component):
-    """`working` is set in the cycles that the core counts. `sliced` is as for `BlockRam`."""
+    """`working` is set in the cycles that the processor counts. `sliced` is as for `BlockRam`."""
 
     def __init__(self, board: Board, sliced: bool = True) -> None:
         self.board = board
@@ -40,28 +41,28 @@ class System(wiring.Component):
         m.submodules.server = server = Server(self.board.identity)
         m.submodules.framer = framer = Framer()
         m.submodules.transmitter = transmitter = Transmitter(cycles_per_bit)
-        core = core_of(size)
-        m.submodules.core = ResetInserter(server.reset_core)(core)
-        attach_rams(m, core, size.heap_words, size.code_words, self.sliced)
+        processor = processor_of(size)
+        m.submodules.processor = ResetInserter(server.reset_core)(processor)
+        attach_rams(m, processor, size.heap_words, size.code_words, self.sliced)
 
         wiring.connect(m, receiver.bytes, deframer.bytes)
         wiring.connect(m, deframer.items, server.requests)
         wiring.connect(m, server.answers, framer.items)
         wiring.connect(m, framer.bytes, transmitter.bytes)
         for name in ("command", "reply", "sent", "received"):
-            wiring.connect(m, getattr(server, name), getattr(core, name))
+            wiring.connect(m, getattr(server, name), getattr(processor, name))
         m.d.comb += [
             receiver.line.eq(self.rx),
             self.tx.eq(transmitter.line),
-            server.running.eq(core.running),
-            server.starving.eq(core.starving),
-            self.working.eq(core.trace.cause != Cause.UNCOUNTED),
+            server.running.eq(processor.running),
+            server.awaits_input.eq(processor.awaits_input),
+            self.working.eq(processor.trace.cause != Cause.UNCOUNTED),
         ]
-        done = among(core.stop, Stop.FINISHED, Stop.EXIT)
+        done = among(processor.stop, Stop.FINISHED, Stop.EXIT)
         m.d.sync += [
-            self.lights.running.eq(core.running),
-            self.lights.collecting.eq(core.collecting),
+            self.lights.running.eq(processor.running),
+            self.lights.collecting.eq(processor.collecting),
             self.lights.done.eq(done),
-            self.lights.failed.eq(~done & ~among(core.stop, Stop.RUNNING, Stop.IDLE)),
+            self.lights.failed.eq(~done & ~among(processor.stop, Stop.RUNNING, Stop.IDLE)),
         ]
         return m

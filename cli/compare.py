@@ -9,13 +9,14 @@ from ..sim.check.lockstep import Difference
 from ..sim.cocotb.rigged_core import RiggedCore
 from ..sim.cocotb.simulators import NAMES
 from .errors import say
-from .options import add_files, add_machine_options, load_image, machine_options
+from .options import add_files, add_machine_options, add_stalls, load_image, machine_options
 from .run import run_on
 
 
 def configure(parser: ArgumentParser) -> None:
     add_files(parser)
     add_machine_options(parser)
+    add_stalls(parser, "stall every memory and every stream at random")
     parser.add_argument(
         "--simulator", choices=NAMES, help="the one to run cocotb on (default: the first found)"
     )
@@ -26,7 +27,9 @@ def run(arguments: Namespace) -> int:
     core = RiggedCore(arguments.simulator)
 
     def prepare(stack: ExitStack) -> RiggedCore:
-        return stack.enter_context(core)
+        stack.enter_context(core)
+        core.reset(arguments.stalls, memories_too=arguments.stalls is not None)
+        return core
 
     try:
         result = run_on(prepare, image, machine_options(arguments))

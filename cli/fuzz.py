@@ -15,7 +15,7 @@ from ..host.outcome import DIFFERENCE_STATUS
 from ..sim.check.fuzz.campaign import Failure, run_campaign, shrunk
 from ..sim.check.fuzz.trial import Fault, TooLong, Totals, Trial, check
 from .errors import UsageError, naming, say
-from .options import add_machine_options, whole_number
+from .options import add_machine_options, add_stalls, whole_number
 from .progress import ProgressLine
 
 _MOST_JOBS = 256
@@ -36,6 +36,7 @@ def configure(parser: ArgumentParser) -> None:
         number = whole_number(least, most)
         parser.add_argument(option, metavar="N", type=number, default=default, help=text)
     add_machine_options(parser)
+    add_stalls(parser, "stall every memory at random (default: in every second random program)")
     parser.add_argument(
         "--room",
         metavar="WORDS",
@@ -54,6 +55,7 @@ def run(arguments: Namespace) -> int:
         reclaim=arguments.reclaim or Reclaim.MRB,
         share=arguments.share or Share.OFF,
         stress=arguments.collect_always,
+        stalls=arguments.stalls,
         heap=arguments.heap,
         max_instructions=arguments.max_cycles,
     )
@@ -142,5 +144,6 @@ def _options(trial: Trial) -> list[str]:
         *("--goal", trial.goal or "main", "--reclaim", scheme_name(trial.reclaim)),
         *("--share", scheme_name(trial.share), *heap),
         *["--collect-always"] * trial.stress,
+        *["--stalls", str(trial.stalls)] * (trial.stalls is not None),
         *["--leaks"] * trial.leaks,
     ]

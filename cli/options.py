@@ -62,6 +62,10 @@ def add_limits(parser: ArgumentParser, about_cycles: str) -> None:
     )
 
 
+def add_stalls(parser: ArgumentParser, summary: str) -> None:
+    parser.add_argument("--stalls", metavar="SEED", type=whole_number(0, 10**9), help=summary)
+
+
 def add_machine_options(parser: ArgumentParser) -> None:
     """MACHINE in the manual. An option that is not given is None."""
     add_compiler_options(parser)

@@ -14,6 +14,7 @@ from ..firmware.isa.commands import (
 )
 from ..firmware.isa.encoding import Encoding
 from ..firmware.isa.image import Image
+from ..firmware.isa.instructions import Instruction
 from ..firmware.isa.schemes import Share
 from ..firmware.isa.word import ADDRESS_BITS
 from .services.requests import Host
@@ -106,12 +107,16 @@ class PortMachine(Machine):
 
 
 def load_commands(image: Image, options: Options, encoding: Encoding) -> Iterator[Command]:
-    for address, instruction in enumerate(image.code):
-        bits = encoding.encode(instruction)
-        for chunk in reversed(range(CODE_CHUNKS)):
-            data = bits >> chunk * DATA_BITS & (1 << DATA_BITS) - 1
-            yield Command(Action.STAGE if chunk else Action.WRITE_CODE, address, data)
+    yield from code_commands(image.code, encoding)
     for address, word in enumerate(image.constants, image.constants_start):
         yield Command(Action.WRITE_HEAP, address, word)
     for setting, value in settings(image, options).items():
         yield Command(Action.SET, setting, int(value))
+
+
+def code_commands(code: Iterable[Instruction], encoding: Encoding) -> Iterator[Command]:
+    for address, instruction in enumerate(code):
+        bits = encoding.encode(instruction)
+        for chunk in reversed(range(CODE_CHUNKS)):
+            data = bits >> chunk * DATA_BITS & (1 << DATA_BITS) - 1
+            yield Command(Action.STAGE if chunk else Action.WRITE_CODE, address, data)

@@ -1,4 +1,4 @@
-"""What differs between builds of the core. None of it changes a cycle count."""
+"""What differs between builds of the processor."""
 
 from dataclasses import dataclass
 
@@ -13,15 +13,17 @@ from .memory.ports import Ram
 class Config:
     """`address_bits` must hold the heap's size itself, as the stack starts there.
 
-    `code_bits` is at least 12, for the offsets into a structure.
+    `code_bits` is at least 12, for the offsets into a structure. The widths change no cycle count;
+    `share_rows` changes what the sharer finds.
     """
 
     address_bits: int
     encoding: Encoding
     share_rows: int = SHARE_ROWS
+    asserts: bool = False  # only the compiled simulator can check them
 
     def rams(self) -> tuple[Ram, ...]:
-        """The memories that lie outside the core."""
+        """The memories that lie outside the processor."""
         return (
             Ram("even", WORD_BITS, words_per_row=2),
             Ram("odd", WORD_BITS, words_per_row=2),

@@ -1,5 +1,6 @@
 """What one instruction did. The RTL and the model report the same, apart from the cycle."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -27,27 +28,55 @@ class Retired:
     cycle: int | None = field(default=None, compare=False)
 
 
+class Sample(NamedTuple):
+    """What an instruction's effects are gathered from: one cycle's fields of the trace port."""
+
+    retired: int
+    pc: int
+    first_valid: int
+    first_register: int
+    first_word: int
+    second_valid: int
+    second_register: int
+    second_word: int
+    write_mask: int
+    write_address: int
+    write_data_0: int
+    write_data_1: int
+    cell_change: int
+    cell_cell: int
+    cell_address: int
+    cell_words: int
+
+
 class TraceReader:
-    """Gathers what the core's trace port shows, cycle by cycle, into instructions."""
+    """Gathers what the processor's trace port shows, cycle by cycle, into instructions."""
 
     def __init__(self) -> None:
         self._current = Retired(0)
 
-    def register(self, number: int, word: int) -> None:
-        if number not in SCRATCH:
-            self._current.registers[number] = word
+    def collected(self, words: Iterable[tuple[int, int]]) -> None:
+        """Is told addresses and their words, as a collection has left them."""
+        self._current.heap.update(words)
 
-    def heap(self, address: int, word: int) -> None:
-        self._current.heap[address] = word
-
-    def cell(self, change: int, cell: int, address: int, words: int) -> None:
-        block = Block(Cell(cell), address, words)
-        if change != CellChange.TAKEN:
-            self._current.freed.append(block)
-        if change != CellChange.FREED:
-            self._current.allocated.append(block)
-
-    def retire(self, address: int, cycle: int) -> Retired:
-        retired, self._current = self._current, Retired(0)
-        retired.address, retired.cycle = address, cycle
-        return retired
+    def take(self, sample: Sample, cycle: int) -> Retired | None:
+        """Gives the instruction that the cycle retires."""
+        current = self._current
+        if sample.first_valid and sample.first_register not in SCRATCH:
+            current.registers[sample.first_register] = sample.first_word
+        if sample.second_valid and sample.second_register not in SCRATCH:
+            current.registers[sample.second_register] = sample.second_word
+        if sample.write_mask & 1:
+            current.heap[sample.write_address] = sample.write_data_0
+        if sample.write_mask & 2:
+            current.heap[sample.write_address + 1] = sample.write_data_1
+        if change := sample.cell_change:
+            block = Block(Cell(sample.cell_cell), sample.cell_address, sample.cell_words)
+            if change != CellChange.TAKEN:
+                current.freed.append(block)
+            if change != CellChange.FREED:
+                current.allocated.append(block)
+        if not sample.retired:
+            return None
+        current.address, current.cycle, self._current = sample.pc, cycle, Retired(0)
+        return current

@@ -39,7 +39,7 @@ class Server(wiring.Component):
                 "sent": In(stream.Signature(Word)),
                 "received": Out(stream.Signature(Word)),
                 "running": In(1),
-                "starving": In(1),
+                "awaits_input": In(1),
                 "reset_core": Out(1),
             }
         )
@@ -143,11 +143,11 @@ class Server(wiring.Component):
             m.d.comb += outbox.release.eq(1)
             m.next = "look"
         with m.State("look"):
-            # Both in one cycle: a program that has stopped or starves has sent all its words.
+            # Both in one cycle: a program that has stopped or awaits input has sent all it had.
             m.d.sync += [phase.eq(self.phase), waiting.eq(outbox.waiting)]
             with m.If((self.phase == Phase.RUNNING) & ~self.running):
                 m.d.sync += phase.eq(Phase.STOPPED)
-            with m.Elif(self.starving):
+            with m.Elif(self.awaits_input):
                 m.d.sync += phase.eq(Phase.STARVING)
             m.next = "report"
         with m.State("report"):

@@ -2,6 +2,8 @@
 
 from enum import IntEnum, auto
 
+MICRO_ADDRESS_BITS = 9
+
 
 class CellChange(IntEnum):
     NONE = 0
@@ -19,4 +21,5 @@ class Cause(IntEnum):
     DEREFERENCE = auto()
     ARITHMETIC = auto()  # the multiplier or the divider
     BRANCH = auto()  # refilling the pipeline
-    COLLECTION = auto()
+    COLLECTION = auto()  # with all that the collector waits for
+    STALL = auto()  # a memory has frozen the core, as a cache does when it misses

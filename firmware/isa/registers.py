@@ -17,7 +17,10 @@ class Register(IntEnum):
     LINK = 8  # for the record being filled
 
 
-SCRATCH = range(9, 17)  # the microprogram's own; not part of the instruction set
+# These are the microprogram's own. The host reads only two of them, and only after a unification
+# has failed: they then hold its two sides.
+SCRATCH = range(9, 17)
+FAILED_LEFT, FAILED_RIGHT = SCRATCH[:2]
 FIRST_ARGUMENT = SCRATCH.stop
 MAX_REGISTERS = 256
 

@@ -31,6 +31,7 @@ ARITY_BITS = 12
 NAME_BITS = VALUE_BITS - ARITY_BITS
 
 VALUE_MASK = (1 << VALUE_BITS) - 1
+TAG_MASK = (1 << TAG_BITS) - 1
 MRB = 1 << (VALUE_BITS + TAG_BITS)
 POINTER = MRB >> 1  # the tag's top bit
 MIN_INT = -(1 << (VALUE_BITS - 1))
@@ -79,7 +80,7 @@ def make(tag: int, value: int = 0) -> int:
 
 
 def tag_of(word: int) -> int:
-    return word >> VALUE_BITS & 15
+    return word >> VALUE_BITS & TAG_MASK
 
 
 def value_of(word: int) -> int:

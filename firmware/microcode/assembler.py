@@ -1,20 +1,24 @@
 """The micro-assembler. A step is a few fragments, each of which sets some fields."""
 
-from dataclasses import dataclass, field
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from enum import Enum
+from typing import NoReturn
 
-from ..isa.instructions import Op, Trait
-from .fields import MICRO_ADDRESS_BITS, WIDTHS, Condition, Field
+from ..isa.encoding import Opcode
+from ..isa.instructions import Trait
+from ..isa.observation import MICRO_ADDRESS_BITS
+from .program import Microinstruction, Microprogram
+from .rules import field_faults, first_step_faults, flow_faults, step_faults
 
 # A value that is a string is the name of a label.
-Fragment = dict[str, int | str]
-
-# An instruction's first step is decoded while its registers are being read, so it takes them as
-# they come.
-_FIRST_PORTS = {"a": Field.A, "b": Field.B, "c": Field.C, "mark_b": 0}
+Fragment = dict[str, Enum | int | str]
+_ADDRESS_FIELDS = ("branch", "next", "recovery")
 
 
 class MicrocodeError(Exception):
-    pass
+    """The text begins with the file and line of the step."""
 
 
 def merged(*fragments: Fragment) -> Fragment:
@@ -22,82 +26,82 @@ def merged(*fragments: Fragment) -> Fragment:
     for fragment in fragments:
         for name, value in fragment.items():
             if fields.setdefault(name, value) != value:
-                raise MicrocodeError(f"{name} is set to both {fields[name]!r} and {value!r}")
+                raise MicrocodeError(
+                    f"{_caller()}: {name} is set to both {fields[name]!r} and {value!r}"
+                )
     return fields
 
 
-@dataclass(frozen=True)
-class Microinstruction:
-    name: str  # its label, and how far after that it comes
-    fields: dict[str, int]
-
-    def bits(self) -> int:
-        bits = shift = 0
-        for name, width in WIDTHS.items():
-            value = self.fields.get(name, 0)
-            if not 0 <= value < 1 << width:
-                raise MicrocodeError(f"{self.name}: {value} does not fit the field {name}")
-            bits |= value << shift
-            shift += width
-        return bits
-
-    def ways(self) -> set[bool]:
-        """Whether it can branch, and whether it can go on."""
-        if self.fields.get("condition", Condition.NEVER) != Condition.NEVER:
-            return {True, False}
-        return {bool(self.fields.get("negate"))}
-
-
-@dataclass(frozen=True)
-class Microprogram:
-    steps: tuple[Microinstruction, ...]
-    entries: dict[Op, int]
-
-
-@dataclass
 class Assembler:
-    _steps: list[tuple[str, Fragment]] = field(default_factory=list)
-    _labels: dict[str, int] = field(default_factory=dict)
+    """Assembles a routine for each of `opcodes`."""
+
+    def __init__(self, opcodes: Iterable[Opcode]) -> None:
+        self._opcodes = list(opcodes)
+        self._steps: list[Microinstruction] = []
+        self._labels: dict[str, int] = {}
 
     def label(self, name: str) -> None:
         if name in self._labels:
-            raise MicrocodeError(f"the label {name} is defined twice")
+            raise MicrocodeError(f"{_caller()}: the label {name} is defined twice")
         self._labels[name] = len(self._steps)
 
-    def instruction(self, op: Op, *fragments: Fragment) -> None:
+    def instruction(self, op: Opcode, *fragments: Fragment) -> None:
         """Starts an instruction's routine, under its mnemonic, with this step."""
         self.label(op.mnemonic)
         self.step(*fragments)
-        fields = self._steps[-1][1]
-        if op.has(Trait.CONTINUES) == bool(fields.get("last")):
-            raise MicrocodeError(
-                f"{op.mnemonic}: a first step is DONE unless the table says CONTINUES"
-            )
-        for port, allowed in _FIRST_PORTS.items():
-            if fields.get(port, allowed) != allowed:
-                raise MicrocodeError(f"{op.mnemonic}: port {port} of a first step is fixed")
+        step = self._steps[-1]
+        _check(step, first_step_faults(step, op.has(Trait.CONTINUES)))
 
     def step(self, *fragments: Fragment) -> None:
+        if not self._labels:
+            raise MicrocodeError(f"{_caller()}: no label or instruction comes before this step")
+        address = len(self._steps)
         label, start = next(reversed(self._labels.items()))
-        name = f"{label}+{len(self._steps) - start}".removesuffix("+0")
-        try:
-            self._steps.append((name, merged(*fragments)))
-        except MicrocodeError as problem:
-            raise MicrocodeError(f"{name}: {problem}") from None
+        name = f"{label}+{address - start}".removesuffix("+0")
+        step = Microinstruction(name, _caller(), merged(*fragments))
+        if address >> MICRO_ADDRESS_BITS:
+            _refuse(step, f"the control store holds only {address} steps")
+        known = {
+            field: value for field, value in step.fields.items() if not _is_label(field, value)
+        }
+        _check(step, field_faults(replace(step, fields=known)))
+        _check(step, step_faults(step))
+        self._steps.append(replace(step, fields={"next": address + 1} | step.fields))
 
     def assemble(self) -> Microprogram:
-        if missing := [op.mnemonic for op in Op if op.mnemonic not in self._labels]:
-            raise MicrocodeError(f"there is no routine for {', '.join(missing)}")
-        if len(self._steps) > 1 << MICRO_ADDRESS_BITS:
-            raise MicrocodeError(f"{len(self._steps)} steps do not fit the control store")
-        steps = [
-            Microinstruction(name, self._resolved(name, {"next": address + 1} | fields))
-            for address, (name, fields) in enumerate(self._steps)
-        ]
-        return Microprogram(tuple(steps), {op: self._labels[op.mnemonic] for op in Op})
+        if missing := [op.mnemonic for op in self._opcodes if op.mnemonic not in self._labels]:
+            raise MicrocodeError(f"{_caller()}: there is no routine for {', '.join(missing)}")
+        steps = tuple(map(self._resolved, self._steps))
+        entries = {op.value: self._labels[op.mnemonic] for op in self._opcodes}
+        for step, reason in flow_faults(steps, list(entries.values())):
+            _refuse(step, reason)
+        return Microprogram(steps, entries)
 
-    def _resolved(self, step: str, fields: Fragment) -> dict[str, int]:
-        try:
-            return {n: self._labels[v] if isinstance(v, str) else v for n, v in fields.items()}
-        except KeyError as label:
-            raise MicrocodeError(f"{step}: there is no label {label}") from None
+    def _resolved(self, step: Microinstruction) -> Microinstruction:
+        labels = {field: value for field, value in step.fields.items() if _is_label(field, value)}
+        for label in labels.values():
+            if label not in self._labels:
+                _refuse(step, f"there is no label {label!r}")
+        addresses = {field: self._labels[label] for field, label in labels.items()}
+        return replace(step, fields=step.fields | addresses)
+
+
+def _is_label(field: str, value: object) -> bool:
+    return field in _ADDRESS_FIELDS and isinstance(value, str)
+
+
+def _check(step: Microinstruction, reasons: Iterable[str]) -> None:
+    for reason in reasons:
+        _refuse(step, reason)
+
+
+def _refuse(step: Microinstruction, reason: str) -> NoReturn:
+    raise MicrocodeError(f"{step.written_at}: {step.name}: {reason}")
+
+
+def _caller() -> str:
+    """The file and line of the microcode that is being assembled."""
+    frame = sys._getframe()
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame = frame.f_back
+    return f"{frame.f_code.co_filename}:{frame.f_lineno}"

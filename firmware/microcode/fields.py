@@ -3,31 +3,47 @@
 A step reads three ports, A, B and C. It may test a condition, and if that holds it branches and
 does nothing else. Otherwise it writes up to two registers, reads or writes two heap words, and
 takes or frees a cell. Zero in every field is a step that does nothing.
+
+docs/microcode.md is the reference.
 """
+
+# mypy: disable-error-code="valid-type, call-arg"
 
 from enum import IntEnum, auto
 
-from ..isa.word import TAG_BITS, Cell
+from amaranth import unsigned
+from amaranth.lib import data
+from amaranth.lib.enum import Enum
 
-MICRO_ADDRESS_BITS = 9
+from ..isa.observation import MICRO_ADDRESS_BITS
+from ..isa.word import Cell, Tag
+
 LITERAL_BITS = 15
+MicroAddress = unsigned(MICRO_ADDRESS_BITS)
+
+
+class Selector(data.Struct):
+    """Names a register by its number, or one of the instruction's fields, or the literal.
+
+    Each field has a bit to itself, as there is little time to decode them.
+    """
+
+    register: unsigned(5)
+    a: unsigned(1)
+    b: unsigned(1)
+    c: unsigned(1)
+    d: unsigned(1)
+    e: unsigned(1)
+    literal: unsigned(1)
 
 
 class Field(IntEnum):
-    """A port or a destination names one of these, or else a register by its number.
+    """The values of a `Selector` that are no register's number."""
 
-    Each has a bit to itself, as there is little time to decode them.
-    """
-
-    A = 1 << 5
-    B = 1 << 6
-    C = 1 << 7
-    D = 1 << 8
-    E = 1 << 9
-    LITERAL = 1 << 10  # on port B only, as is the instruction's constant
+    A, B, C, D, E, LITERAL = (1 << field.offset for _, field in list(Selector.as_shape())[1:])
 
 
-class Need(IntEnum):
+class Need(Enum, shape=2):
     """What is asked of port A or B. The instruction goes to `extra` if it cannot be had."""
 
     ANY = 0
@@ -36,7 +52,7 @@ class Need(IntEnum):
     INTEGER = auto()
 
 
-class Alu(IntEnum):
+class Alu(Enum, shape=4):
     ADD = 0
     SUBTRACT = auto()
     AND = auto()
@@ -49,7 +65,7 @@ class Alu(IntEnum):
     MODULO = auto()
 
 
-class Result(IntEnum):
+class Result(Enum, shape=4):
     """What goes to the first destination. From ALU on, it gets the step's `tag` and `black`."""
 
     B = 0
@@ -66,7 +82,7 @@ class Result(IntEnum):
     WAITS = auto()
 
 
-class Condition(IntEnum):
+class Condition(Enum, shape=5):
     NEVER = 0
     TAG = auto()  # A has the step's `tag`
     TAG_OF_B = auto()
@@ -101,7 +117,7 @@ class Condition(IntEnum):
     COUNTING = auto()
 
 
-class Exit(IntEnum):
+class Exit(Enum, shape=3):
     """Where a branch goes. All but the first end the instruction."""
 
     MICRO = 0  # to `branch`
@@ -111,17 +127,17 @@ class Exit(IntEnum):
     HALT = auto()  # `branch` is the reason
 
 
-class Base(IntEnum):
+class Base(Enum, shape=3):
     A = 0
     C = auto()
     NEW = auto()
     PUSH = auto()
     POP = auto()
-    HOME = auto()  # where the register on A was loaded from; not in a first step
+    HOME = auto()  # where the register on A was loaded from
     WAITED = auto()  # the variable last waited for
 
 
-class Offset(IntEnum):
+class Offset(Enum, shape=3):
     ZERO = 0
     ONE = auto()
     TWO = auto()
@@ -130,20 +146,20 @@ class Offset(IntEnum):
     B = auto()
 
 
-class Load(IntEnum):
+class Load(Enum, shape=2):
     NONE = 0
     PLAIN = auto()
     THROUGH_A = auto()  # black if A is
 
 
-class Store(IntEnum):
+class Store(Enum, shape=2):
     NONE = 0
     B = auto()
     B_THEN_A = auto()
     BIND = auto()  # B, black if A is
 
 
-class Allocation(IntEnum):
+class Allocation(Enum, shape=3):
     NONE = 0
     TAKE = auto()
     REUSE = auto()  # C if that is white, or else TAKE
@@ -151,14 +167,17 @@ class Allocation(IntEnum):
     FREE_IF_WHITE = auto()
 
 
-class Size(IntEnum):
+class Size(Enum, shape=3):
+    """The words of the cell that is taken or freed."""
+
     ONE = 0
     TWO = auto()
-    HEADER = auto()  # as B says, be it a header or a length
-    EXTRA = auto()  # and one more
+    HEADER = auto()  # B, which is a header or a length, and the one or more words that it counts
+    ANY_HEADER = auto()  # the same, but B may count none; this may wait a cycle longer
+    EXTRA = auto()  # one more than the instruction's `extra`
 
 
-class Action(IntEnum):
+class Action(Enum, shape=4):
     NONE = 0
     ASK = auto()  # for B words
     FORGET_WAITS = auto()
@@ -170,41 +189,48 @@ class Action(IntEnum):
     RECEIVE = auto()
 
 
-def _bits(enumeration: type[IntEnum]) -> int:
-    return max(enumeration).bit_length()
+class Microword(data.Struct):
+    a: Selector
+    b: Selector
+    c: Selector
+    d: Selector
+    e: Selector
+    literal: unsigned(LITERAL_BITS)
+    literal_tag: Tag
+    mark_b: unsigned(1)  # a pointer on port B is read as black
 
+    need_a: Need
+    need_b: Need
+    peek: unsigned(1)  # every reference is followed, and nothing is freed
 
-WIDTHS = {
-    **dict.fromkeys("abcde", _bits(Field)),
-    "literal": LITERAL_BITS,
-    "literal_tag": TAG_BITS,
-    "mark_b": 1,
-    "need_a": _bits(Need),
-    "need_b": _bits(Need),
-    "peek": 1,  # follow every reference, and free nothing
-    "alu": _bits(Alu),
-    "result": _bits(Result),
-    "tag": TAG_BITS,
-    "tag_from_c": 1,
-    "black": 1,
-    "condition": _bits(Condition),
-    "negate": 1,
-    "exit": _bits(Exit),
-    "branch": MICRO_ADDRESS_BITS,
-    "next": MICRO_ADDRESS_BITS,
-    "last": 1,  # the instruction's flow says what comes next
-    "base": _bits(Base),
-    "offset": _bits(Offset),
-    "load": _bits(Load),  # into the first destination
-    "load_second": 1,  # and into the second, which otherwise gets C
-    "store": _bits(Store),
-    "unbind": 1,  # B is stored with the tag UNBOUND
-    "quiet": 1,  # the store is no business of the trace
-    "expect_unbound": 1,  # if the word loaded is not UNBOUND, go to `missed` a cycle later
-    "missed": MICRO_ADDRESS_BITS,
-    "allocation": _bits(Allocation),
-    "cell": _bits(Cell),
-    "size": _bits(Size),
-    "action": _bits(Action),
-    "interruptible": 1,  # a run that is over its limit stops here
-}
+    alu: Alu
+    result: Result
+    tag: Tag
+    tag_from_c: unsigned(1)
+    black: unsigned(1)
+
+    condition: Condition
+    negate: unsigned(1)
+    exit: Exit
+    branch: MicroAddress
+    next: MicroAddress
+    calls: unsigned(1)  # the step after this one is where `returns` will go
+    returns: unsigned(1)
+    last: unsigned(1)  # the instruction's flow says what comes next
+
+    base: Base
+    offset: Offset
+    load: Load  # into the first destination
+    load_second: unsigned(1)  # and into the second, which otherwise gets C
+    store: Store
+    unbind: unsigned(1)  # B is stored with the tag UNBOUND
+    quiet: unsigned(1)  # the store is left out of the instruction's traced effects
+    expect_unbound: unsigned(1)  # if the word loaded is not UNBOUND, the bind has failed
+    recovery: MicroAddress  # where a failed bind goes on
+
+    allocation: Allocation
+    cell: Cell
+    size: Size
+
+    action: Action
+    interruptible: unsigned(1)  # a run that is over its limit stops here

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..isa.commands import Stop
-from ..isa.registers import SCRATCH
+from ..isa.registers import FAILED_LEFT, FAILED_RIGHT, SCRATCH
 from ..isa.word import Cell, Tag, tag_of, value_of
 from .assembler import Fragment, merged
 from .fields import (
@@ -24,7 +24,8 @@ from .fields import (
 
 # The instruction's operands and destinations, and the scratch registers.
 A, B, C, D, E = Field.A, Field.B, Field.C, Field.D, Field.E
-X, Y, U, V, N, TOP, FLOOR, MODE = SCRATCH
+X, Y = FAILED_LEFT, FAILED_RIGHT
+U, V, N, TOP, FLOOR, MODE = (register for register in SCRATCH if register not in (X, Y))
 
 
 class Literal(NamedTuple):
@@ -34,6 +35,8 @@ class Literal(NamedTuple):
 Source = int | Literal
 
 DONE: Fragment = {"last": 1}
+RETURN: Fragment = {"returns": 1}
+MARK_B: Fragment = {"mark_b": 1}
 QUIET: Fragment = {"quiet": 1}
 UNBIND: Fragment = {"unbind": 1}
 PEEK: Fragment = {"peek": 1}
@@ -50,7 +53,7 @@ def on_a(register: int) -> Fragment:
 def on_b(source: Source) -> Fragment:
     if isinstance(source, Literal):
         word = source.word
-        return {"b": Field.LITERAL, "literal": value_of(word), "literal_tag": tag_of(word)}
+        return {"b": Field.LITERAL, "literal": value_of(word), "literal_tag": Tag(tag_of(word))}
     return {"b": source}
 
 
@@ -62,6 +65,10 @@ def need(kind: Need, a: int | None = None, b: int | None = None) -> Fragment:
 
 def goto(label: str) -> Fragment:
     return {"next": label}
+
+
+def call(label: str) -> Fragment:
+    return {"next": label, "calls": 1}
 
 
 def halt(reason: Stop) -> Fragment:
@@ -107,7 +114,8 @@ def also_move(destination: int, register: int) -> Fragment:
 
 
 def read(destination: int, result: Result, tag: Tag = Tag.INT) -> Fragment:
-    return {"d": destination, "result": result, **({"tag": tag} if result >= Result.ALU else {})}
+    is_whole_word = result in (Result.A, Result.B, Result.RECEIVED)
+    return merged({"d": destination, "result": result}, {} if is_whole_word else {"tag": tag})
 
 
 def compute(destination: int, a: int, alu: Alu, b: Source, tag: Tag = Tag.INT) -> Fragment:
@@ -137,6 +145,9 @@ def home_of(register: int) -> Fragment:
 
 
 NEW: Fragment = {"base": Base.NEW}
+PUSH: Fragment = {"base": Base.PUSH}
+POP: Fragment = {"base": Base.POP}
+WAITED: Fragment = {"base": Base.WAITED}
 
 
 def load(
@@ -154,6 +165,15 @@ def store(address: Fragment, first: Source, second: int | None = None) -> Fragme
 
 def bind(variable: int, value: Source) -> Fragment:
     return merged(at(variable), {"store": Store.BIND}, on_b(value))
+
+
+def expect_unbound(recovery: str) -> Fragment:
+    """If the word loaded is no unbound variable, what has followed the step is abandoned."""
+    return {"expect_unbound": 1, "recovery": recovery}
+
+
+def tagged_as(register: int) -> Fragment:
+    return {"tag_from_c": 1, "c": register}
 
 
 def take(destination: int, tag: Tag, cell: Cell, size: Size) -> Fragment:

@@ -5,7 +5,7 @@ from ...firmware.compiler.syntax.terms import Atom, Place, Struct, Term
 from ...firmware.compiler.syntax.walk import subterms
 from ...firmware.isa.image import Role
 from ...firmware.isa.instructions import Op
-from ...firmware.isa.registers import SCRATCH
+from ...firmware.isa.registers import FAILED_LEFT, FAILED_RIGHT
 from ...firmware.isa.word import MAX_INT, MIN_INT, Tag, make, tag_of
 from ..outcome import Outcome, Verdict
 from .goals import Blame, Goal, Goals
@@ -70,7 +70,7 @@ def unification(goals: Goals) -> Verdict:
         blame = goals.site(stopped.register(instruction.c))
     else:
         blame = Blame(stopped.image.where[stopped.pc].place)
-    sides = tuple(goals.terms.read(stopped.register(number)) for number in SCRATCH[:2])
+    sides = tuple(goals.terms.read(stopped.register(side)) for side in (FAILED_LEFT, FAILED_RIGHT))
     return _unequal(goals, blame, Struct("=", sides))
 
 

@@ -38,6 +38,7 @@ class Sharer(wiring.Component):
                 "slide": In(Progress(address_bits)),
                 "comparing": Out(1),  # The sharer needs the heap's read port.
                 "start": In(1),  # A call of the collector begins, so `words_saved` is cleared.
+                "will_share": In(1),  # or else the table is left alone
                 "active": In(1),
                 "words_saved": Out(address_bits),
             }
@@ -79,10 +80,11 @@ class Sharer(wiring.Component):
         def unmarked(value: Word) -> Value:
             return value.as_value()[:-1]
 
+        empties = slide.moving & self.will_share & (slide.moved[len(row) :] == 0)
         m.d.comb += [
             table.read_address.eq(hashed + probes & row_mask),
             table.write_address.eq(Mux(slide.moving, slide.moved, row)),
-            table.write_enable.eq(slide.moving),
+            table.write_enable.eq(empties),
             new_entry.used.eq(~slide.moving),
             new_entry.check.eq(hashed[INDEX_BITS:]),
             new_entry.slot.eq(lookup.before_slot),

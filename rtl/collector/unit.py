@@ -87,6 +87,7 @@ class Collector(wiring.Component):
             wiring.connect(m, sharer.table, wiring.flipped(self.rams.shares))
             m.d.comb += [
                 heap.comparing.eq(sharer.comparing),
+                sharer.will_share.eq(self.share != Share.OFF),
                 sharer.active.eq(self.sharing),
                 sharer.start.eq(self.start),
                 self.words_saved.eq(sharer.words_saved),

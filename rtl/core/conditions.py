@@ -1,28 +1,21 @@
 """What each condition of a microinstruction tests."""
 
-from amaranth import Cat, Const, Value
+from amaranth import Array, Cat, Const, Value
 from amaranth.lib import data
 
 from ...firmware.isa.word import Tag
 from ...firmware.microcode.fields import Condition
-from ..units.scheduler import Ledger
-from ..word import Word
 
 
-def conditions(
-    step: data.View,
-    ports: list[Word],
-    a_is_element: Value,
-    overflow: Value,
-    counting: Value,
-    ledger: Ledger,
-) -> dict[Condition, Value]:
+def holds(issued: data.View, scheduler: data.View, overflow: Value, counting: Value) -> Value:
+    """Whether the issued step's condition holds."""
+    step, ports = issued.step, (issued.a, issued.b, issued.c)
     a, b, c = ports
     same_tag = a.tag == b.tag
     same = same_tag & (a.value == b.value)
     white = [port.is_pointer() & ~port.mrb for port in ports]
     counted = [port.has(Tag.REF) & port.mrb & counting for port in ports]
-    return {
+    tests = {
         Condition.NEVER: Const(0),
         Condition.TAG: a.tag == step.tag,
         Condition.TAG_OF_B: b.tag == step.tag,
@@ -34,7 +27,7 @@ def conditions(
         Condition.COUNTED: counted[0],
         Condition.INDEXED: a.has(Tag.VECTOR, Tag.STRING),
         Condition.NO_VALUE: a.has(Tag.UNBOUND, Tag.HOOK),
-        Condition.ELEMENT: a_is_element,
+        Condition.ELEMENT: issued.sources[0].element,
         Condition.SAME: same,
         Condition.SAME_ATOMIC: same & ~a.is_pointer(),
         Condition.SAME_TAG: same_tag,
@@ -45,14 +38,15 @@ def conditions(
         Condition.BINDABLE: a.has(Tag.REF) & ~counted[0] & ~same,
         Condition.OVERFLOW: overflow,
         Condition.IN_RANGE: b.value < c.value,
-        Condition.ROOMY: ledger.room >= b.value.as_signed(),
-        Condition.NO_WAITS: ledger.waits == 0,
-        Condition.ONE_WAIT: ledger.waits == 1,
-        Condition.WOKEN: ledger.woken,
-        Condition.FIRST_WOKEN: a.has(Tag.HOOK) & ~ledger.woken,
-        Condition.ASKED: ledger.asked,
-        Condition.FULL: ledger.full,
-        Condition.RUNNABLE: a.has(Tag.HOOK) & ~ledger.full,
-        Condition.CRAMPED: ledger.room < ledger.needed,
+        Condition.ROOMY: scheduler.room >= b.value.as_signed(),
+        Condition.NO_WAITS: scheduler.waits == 0,
+        Condition.ONE_WAIT: scheduler.waits == 1,
+        Condition.WOKEN: scheduler.woken,
+        Condition.FIRST_WOKEN: a.has(Tag.HOOK) & ~scheduler.woken,
+        Condition.ASKED: scheduler.asked,
+        Condition.FULL: scheduler.full,
+        Condition.RUNNABLE: a.has(Tag.HOOK) & ~scheduler.full,
+        Condition.CRAMPED: scheduler.room < scheduler.needed,
         Condition.COUNTING: counting,
     }
+    return Array(tests[condition] for condition in Condition)[step.condition.as_value()]

@@ -1,25 +1,33 @@
 """Fetch and decode: which instruction comes next, and which of its steps."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, memory, wiring
+from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.encoding import OPCODE_BITS
 from ...firmware.isa.instructions import Flow
+from ...firmware.isa.observation import MICRO_ADDRESS_BITS, Cause
 from ...firmware.isa.word import POINTER
-from ...firmware.microcode.assembler import Microprogram
-from ...firmware.microcode.fields import MICRO_ADDRESS_BITS, Field
+from ...firmware.microcode.fields import Microword, Selector
+from ...firmware.microcode.program import Microprogram
 from ..config import Config
-from ..layouts import STEP, issue_layout, redirect_layout, source_layout
-from ..word import Word, word
+from ..memory.ports import ReadPort
+from ..word import word
+from .records import decoded_layout, redirect_layout
+from .stage import Stage
+
+_ENTRY = data.StructLayout({"micro_pc": MICRO_ADDRESS_BITS, "step": Microword})
 
 
-def _names(selector: Value, field: Field) -> Value:
-    return selector[field.bit_length() - 1]
+class NextGoal(wiring.Signature):
+    """Where `proceed` goes. It is not `known` while a step ahead is changing it."""
+
+    def __init__(self, config: Config) -> None:
+        super().__init__({"pc": Out(config.encoding.code_bits), "known": Out(1)})
 
 
-class Sequencer(wiring.Component):
-    """Offers one step a cycle; `advance` takes it.
+class Fetch(wiring.Component):
+    """Offers one step a cycle. A `redirect` withdraws it.
 
     An instruction's first step comes from a table in logic, in the cycle in which the instruction
     arrives from the code memory, so dispatch takes no time. Later steps come from the control
@@ -29,110 +37,111 @@ class Sequencer(wiring.Component):
     def __init__(self, config: Config, program: Microprogram) -> None:
         self.config = config
         self.program = program
-        code_bits = config.encoding.code_bits
         super().__init__(
             {
-                "code_address": Out(code_bits),
-                "code": In(data.StructLayout(config.encoding.widths)),
+                "enable": In(1),  # the code memory may be read
+                "code": Out(ReadPort(config.encoding.code_bits, config.encoding.bits)),
                 "redirect": In(redirect_layout(config)),
-                "next_goal": In(code_bits),  # where `proceed` goes
-                "next_goal_known": In(1),
-                "valid": Out(1),
-                "advance": In(1),
-                "step": Out(STEP),
-                "issue": Out(issue_layout(config)),
-                "sources": Out(source_layout(config)).array(3),
-                "has_constant": Out(1),  # for port B
-                "constant": Out(Word),
+                "next_goal": In(NextGoal(config)),
+                "decoded": Out(stream.Signature(decoded_layout(config))),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        instruction, step, issue = self.code, self.step, self.issue
-        pc, micro_pc = Signal.like(self.code_address), Signal(MICRO_ADDRESS_BITS)
-        first, after = Signal(), Signal(2)
+        code, decoded, redirect = self.code, self.decoded.payload, self.redirect
+        fetched = data.StructLayout(self.config.encoding.widths)(code.read_data)
+        pc, first, after = Signal.like(code.read_address), Signal(), Signal(Flow)
+        micro_pc, return_to = Signal(MICRO_ADDRESS_BITS), Signal(MICRO_ADDRESS_BITS)
 
-        steps = [microinstruction.bits() for microinstruction in self.program.steps]
-        m.submodules.control_store = store = memory.Memory(
-            shape=STEP.size, depth=1 << MICRO_ADDRESS_BITS, init=steps
-        )
-        entries = [steps[at] << MICRO_ADDRESS_BITS | at for at in self.program.entries.values()]
-        m.submodules.entry_table = table = memory.Memory(
-            shape=MICRO_ADDRESS_BITS + STEP.size, depth=1 << OPCODE_BITS, init=entries
-        )
-        stored, entry = store.read_port(), table.read_port(domain="comb")
+        store, table = self._memories(m)
+        later, entry = Microword(store.data), _ENTRY(table.data)
+        step, instruction = decoded.step, decoded.instruction
         m.d.comb += [
-            entry.addr.eq(instruction.op),
-            step.eq(Mux(first, entry.data[MICRO_ADDRESS_BITS:], stored.data)),
-            issue.pc.eq(pc),
-            issue.micro_pc.eq(Mux(first, entry.data[:MICRO_ADDRESS_BITS], micro_pc)),
-            issue.target.eq(instruction.target),
-            issue.extra.eq(instruction.extra),
-            issue.d.eq(self._register(step.d)),
-            issue.e.eq(self._register(step.e)),
-            issue.commit.eq(instruction.commit),
-            issue.ends_reduction.eq(instruction.flow >= Flow.EXECUTE),
-            issue.after_execute.eq(after == Flow.EXECUTE),
-            issue.after_proceed.eq(after == Flow.PROCEED),
+            table.addr.eq(fetched.op),
+            step.eq(Mux(first, entry.step, later)),
+            instruction.pc.eq(pc),
+            instruction.micro_pc.eq(Mux(first, entry.micro_pc, micro_pc)),
+            instruction.target.eq(fetched.target),
+            instruction.extra.eq(fetched.extra),
+            instruction.d.eq(self._register(step.d, fetched)),
+            instruction.e.eq(self._register(step.e, fetched)),
+            instruction.commit.eq(fetched.commit),
+            instruction.ends_reduction.eq(fetched.flow >= Flow.EXECUTE),
+            instruction.after_execute.eq(after == Flow.EXECUTE),
+            instruction.after_proceed.eq(after == Flow.PROCEED),
         ]
-        self._choose_sources(m, first, STEP(stored.data))
+        self._choose_sources(m, fetched, first, later)
 
         # This decides the next fetch, so it does not wait for the table.
-        last = Mux(first, ~instruction.continues, STEP(stored.data).last)
-        proceeds = instruction.flow == Flow.PROCEED
-        m.d.comb += self.valid.eq(~(last & proceeds & ~self.next_goal_known))
-        following = Mux(instruction.flow == Flow.NEXT, pc + 1, instruction.target)
-        m.d.comb += [self.code_address.eq(pc), stored.addr.eq(micro_pc)]
-        with m.If(self.redirect.valid):
+        last = Mux(first, ~fetched.continues, later.last)
+        proceeds = fetched.flow == Flow.PROCEED
+        stage = Stage(m, occupied=Cat(1))
+        stage.stall_on("awaits_next_goal", last & proceeds & ~self.next_goal.known, Cause.BRANCH)
+        m.d.comb += self.decoded.valid.eq(stage.clear)
+
+        following = Mux(fetched.flow == Flow.NEXT, pc + 1, fetched.target)
+        m.d.comb += [code.read_address.eq(pc), store.addr.eq(micro_pc)]
+        with m.If(redirect.valid):
             m.d.comb += [
-                self.code_address.eq(self.redirect.pc),
-                stored.addr.eq(self.redirect.micro_pc),
+                code.read_enable.eq(self.enable),
+                code.read_address.eq(redirect.pc),
+                store.addr.eq(redirect.micro_pc),
             ]
-            m.d.sync += [first.eq(self.redirect.first), after.eq(Flow.NEXT)]
-        with m.Elif(self.valid & self.advance):
-            m.d.comb += stored.addr.eq(step.next)
-            m.d.sync += [first.eq(last), after.eq(Mux(last, instruction.flow, Flow.NEXT))]
+            m.d.sync += [first.eq(redirect.first), after.eq(Flow.NEXT)]
+        with m.Elif(self.decoded.valid & self.decoded.ready):
+            m.d.comb += store.addr.eq(Mux(step.returns, return_to, step.next))
+            m.d.sync += [first.eq(last), after.eq(Mux(last, fetched.flow, Flow.NEXT))]
+            with m.If(step.calls):
+                m.d.sync += return_to.eq(instruction.micro_pc + 1)
             with m.If(last):
-                m.d.comb += self.code_address.eq(Mux(proceeds, self.next_goal, following))
-        m.d.sync += [pc.eq(self.code_address), micro_pc.eq(stored.addr)]
+                m.d.comb += [
+                    code.read_enable.eq(1),
+                    code.read_address.eq(Mux(proceeds, self.next_goal.pc, following)),
+                ]
+        m.d.sync += [pc.eq(code.read_address), micro_pc.eq(store.addr)]
         return m
 
-    def _register(self, selector: Value) -> Value:
+    def _memories(self, m: Module) -> tuple[memory.ReadPort, memory.ReadPort]:
+        """Gives the read ports of the control store and of the table of first steps."""
+        steps = [step.bits() for step in self.program.steps]
+        m.submodules.control_store = store = memory.Memory(
+            shape=Microword.as_shape().size, depth=1 << MICRO_ADDRESS_BITS, init=steps
+        )
+        m.submodules.entry_table = table = memory.Memory(
+            shape=_ENTRY.size, depth=1 << OPCODE_BITS, init=[]
+        )
+        for opcode, address in self.program.entries.items():
+            table.init[opcode] = steps[address] << _ENTRY["step"].offset | address
+        return store.read_port(), table.read_port(domain="comb")
+
+    def _register(self, selector: Selector, fetched: data.View) -> Value:
         bits = self.config.encoding.register_bits
-        register = selector[: Field.A.bit_length() - 1]
+        register = selector.register
         for name in "abcde":
-            register |= Mux(_names(selector, Field[name.upper()]), self.code[name][:bits], 0)
+            register |= Mux(selector[name], fetched[name][:bits], 0)
         return register
 
-    def _choose_sources(self, m: Module, first: Value, later: data.View) -> None:
+    def _choose_sources(
+        self, m: Module, fetched: data.View, first: Value, later: Microword
+    ) -> None:
         """A first step's ports are fixed, so that the registers are read while it is decoded."""
-        instruction = self.code
-        marks = Cat(instruction.mark_a, instruction.mark_b, instruction.mark_c)
-        elements = Cat(instruction.element_a, instruction.element_b)
-        for index, (source, name) in enumerate(zip(self.sources, "abc", strict=True)):
-            selector = later[name]
-            named = Mux(
-                first, 1 << index, Cat(_names(selector, field) for field in list(Field)[:3])
-            )
+        decoded = self.decoded.payload
+        marks = Cat(fetched.mark_a, fetched.mark_b, fetched.mark_c)
+        elements = Cat(fetched.element_a, fetched.element_b)
+        for index, port in enumerate("abc"):
+            source, selector = decoded.sources[index], later[port]
+            operand = Mux(first, 1 << index, Cat(selector.a, selector.b, selector.c))
+            marked_by_step = ~first & later.mark_b if port == "b" else 0
             m.d.comb += [
-                source.register.eq(Mux(first, instruction[name], self._register(selector))),
-                source.mark.eq(
-                    (named & marks).any() | (~first & later.mark_b if name == "b" else 0)
-                ),
-                source.element.eq((named & elements).any()),
+                source.register.eq(Mux(first, fetched[port], self._register(selector, fetched))),
+                source.mark.eq((operand & marks).any() | marked_by_step),
+                source.element.eq((operand & elements).any()),
             ]
-        is_literal = ~first & _names(later.b, Field.LITERAL)
-        is_pointer = instruction.b[POINTER.bit_length() - 1]
+        is_literal = ~first & later.b.literal
+        # A constant that is a pointer is always black.
+        constant = Cat(fetched.b, fetched.b[POINTER.bit_length() - 1])
         m.d.comb += [
-            self.has_constant.eq(
-                is_literal | instruction.constant & (first | _names(later.b, Field.B))
-            ),
-            self.constant.eq(
-                Mux(
-                    is_literal,
-                    word(later.literal_tag, later.literal),
-                    Cat(instruction.b, is_pointer),
-                )
-            ),
+            decoded.has_constant.eq(is_literal | fetched.constant & (first | later.b.b)),
+            decoded.constant.eq(Mux(is_literal, word(later.literal_tag, later.literal), constant)),
         ]

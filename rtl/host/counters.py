@@ -1,110 +1,121 @@
 """The counters behind `--stats`."""
 
 from amaranth import Module, Mux, Signal, Value
-from amaranth.lib import data, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.commands import DATA_BITS, Status, Tally, tally_address
-from ...firmware.isa.observation import CellChange
+from ...firmware.isa.observation import Cause, CellChange
 from ...firmware.isa.word import Cell
+from ..collection import report_layout
 from ..config import Config
-from ..layouts import among, cell_event_layout
+from ..layouts import EVENTS, among, settings_layout, trace_layout
+from .port import StatusRead
 
-_EVENTS = {
-    Status.CYCLES: "cycle",
-    Status.INSTRUCTIONS: "retired",
-    Status.REDUCTIONS: "committed",
-    Status.SUSPENSIONS: "suspended",
-    Status.COLLECTIONS: "collected",
-    Status.COLLECTOR_CYCLES: "collecting",
-    Status.SHARINGS: "shared",
-    Status.SHARER_CYCLES: "sharing",
-}
-EVENTS = data.StructLayout(dict.fromkeys(_EVENTS.values(), 1))
+_PAUSE_BITS = 32
 
 
 class Counters(wiring.Component):
-    """`recount` replaces the cells and words in use: at the start, and after a collection.
+    """All stand still once the cycles have reached the setting `max_cycles`, unless that is 0.
 
-    All stand still once the cycles have reached `max_cycles`, unless that is 0.
+    They count the cycles in which the machine is `frozen` too. `trace` is empty then, but `events`
+    and `collection` only hold what they will say next.
     """
 
     def __init__(self, config: Config) -> None:
-        bits = config.address_bits
+        self.bits = config.address_bits
         super().__init__(
             {
-                "max_cycles": In(DATA_BITS),
-                "at_limit": Out(1),
+                "settings": In(settings_layout(config)),
+                "frozen": In(1),
+                "trace": In(trace_layout(config)),
                 "events": In(EVENTS),
-                "cell": In(cell_event_layout(config)),
-                "pushed": In(1),
-                "popped": In(1),
-                "live_words": In(bits),  # with `events.collected`
-                "recount": In(1),
-                "cells": In(data.ArrayLayout(bits, len(Cell))),
-                "words": In(bits),
-                "words_saved": In(bits),
-                "goals": Out(bits),
+                "collection": In(report_layout(config)),
+                "at_limit": Out(1),
+                "status": In(StatusRead),  # gives 0 for a word that is no counter
             }
         )
-        self.readable: dict[int, Value] = {
-            **{status: Signal(DATA_BITS, name=status.name.lower()) for status in _EVENTS},
-            Status.LIVE_WORDS: Signal(DATA_BITS, name="live_total"),
-            Status.WORDS_SAVED: Signal(DATA_BITS, name="saved_total"),
-            Status.LONGEST_COLLECTION: Signal(32, name="longest"),
-            Status.HEAP_PEAK: Signal(bits, name="heap_peak"),
-        }
-        for cell in Cell:
-            for tally in Tally:
-                width = DATA_BITS if tally == Tally.ALLOCATED else bits
-                name = f"{cell.name}_{tally.name}".lower()
-                self.readable[tally_address(cell, tally)] = Signal(width, name=name)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        count = self.readable
         with m.If(~self.at_limit):
-            for status, event in _EVENTS.items():
-                with m.If(self.events[event]):
-                    m.d.sync += count[status].eq(count[status] + 1)
-            with m.If(self.events.cycle & (count[Status.CYCLES] + 1 == self.max_cycles)):
-                m.d.sync += self.at_limit.eq(1)
-            self._count_collections(m)
-            self._count_cells(m)
-        m.d.comb += self.goals.eq(count[tally_address(Cell.GOAL, Tally.LEFT)])
+            counters = self._events(m) | self._collections(m) | self._cells(m) | self._heap(m)
+        with m.Switch(self.status.address):
+            for address, counter in counters.items():
+                with m.Case(int(address)):
+                    m.d.comb += self.status.data.eq(counter)
         return m
 
-    def _count_collections(self, m: Module) -> None:
-        count, events = self.readable, self.events
-        pause = Signal.like(count[Status.LONGEST_COLLECTION])
-        m.d.sync += pause.eq(Mux(events.collecting | events.sharing, pause + 1, 0))
-        _keep_most(m, count[Status.LONGEST_COLLECTION], pause)
-        with m.If(events.collected):
-            m.d.sync += count[Status.LIVE_WORDS].eq(count[Status.LIVE_WORDS] + self.live_words)
-        with m.If(self.recount):
-            m.d.sync += count[Status.WORDS_SAVED].eq(count[Status.WORDS_SAVED] + self.words_saved)
+    def _events(self, m: Module) -> dict[int, Signal]:
+        collection, goes = self.collection, ~self.frozen
+        is_counted = self.trace.cause != Cause.UNCOUNTED
+        # These two come late in their cycle.
+        retired, committed = Signal(), Signal()
+        m.d.sync += [retired.eq(self.trace.retired), committed.eq(self.events.committed & goes)]
+        events = {
+            Status.CYCLES: is_counted,
+            Status.INSTRUCTIONS: retired,
+            Status.REDUCTIONS: committed,
+            Status.SUSPENSIONS: self.events.suspended & goes,
+            Status.COLLECTIONS: collection.collected & goes,
+            Status.COLLECTOR_CYCLES: collection.collecting,
+            Status.SHARINGS: collection.shared & goes,
+            Status.SHARER_CYCLES: collection.sharing,
+        }
+        counters = {status: _sum(m, status, 1, event) for status, event in events.items()}
+        with m.If(is_counted & (counters[Status.CYCLES] + 1 == self.settings.max_cycles)):
+            m.d.sync += self.at_limit.eq(1)
+        return {int(status): counter for status, counter in counters.items()}
 
-    def _count_cells(self, m: Module) -> None:
-        count, event = self.readable, self.cell
+    def _collections(self, m: Module) -> dict[int, Signal]:
+        collection, goes = self.collection, ~self.frozen
+        pause = Signal(_PAUSE_BITS)
+        m.d.sync += pause.eq(Mux(collection.collecting | collection.sharing, pause + 1, 0))
+        amounts = {
+            Status.LIVE_WORDS: (collection.live_words, collection.collected & goes),
+            Status.WORDS_SAVED: (collection.words_saved, collection.done & goes),
+        }
+        return {
+            Status.LONGEST_COLLECTION: _most(m, "longest_collection", pause),
+            **{status: _sum(m, status, *amount) for status, amount in amounts.items()},
+        }
+
+    def _cells(self, m: Module) -> dict[int, Signal]:
+        event, counters = self.trace.cell, {}
         taken, freed = (event.change == change for change in (CellChange.TAKEN, CellChange.FREED))
         for cell in Cell:
-            allocated, peak, left = (count[tally_address(cell, tally)] for tally in Tally)
+            name = cell.name.lower()
+            allocated = Signal(DATA_BITS, name=f"{name}_allocated")
+            left = Signal(self.bits, name=f"{name}_left")
             with m.If(event.cell == cell):
                 with m.If(among(event.change, CellChange.TAKEN, CellChange.REUSED)):
                     m.d.sync += allocated.eq(allocated + 1)
                 with m.If(taken | freed):
                     m.d.sync += left.eq(left + Mux(taken, 1, -1))
-            with m.If(self.recount):
-                m.d.sync += left.eq(self.cells[cell])
-            _keep_most(m, peak, left)
+            with m.If(self.collection.done):
+                m.d.sync += left.eq(self.collection.cells[cell])
+            counters[tally_address(cell, Tally.ALLOCATED)] = allocated
+            counters[tally_address(cell, Tally.LEFT)] = left
+            counters[tally_address(cell, Tally.PEAK)] = _most(m, f"{name}_peak", left)
+        return counters
 
-        words = Signal.like(self.words)
-        cells_change = Mux(taken, event.words, Mux(freed, -event.words, 0))
-        stack_change = Mux(self.pushed, 2, Mux(self.popped, -2, 0))
-        m.d.sync += words.eq(Mux(self.recount, self.words, words + cells_change + stack_change))
-        _keep_most(m, count[Status.HEAP_PEAK], words)
+    def _heap(self, m: Module) -> dict[int, Signal]:
+        """A free cell below the frontier counts as taken, since only its own size can use it."""
+        trace, taken = self.trace, Signal(self.bits)
+        with m.If(trace.cause != Cause.UNCOUNTED):
+            m.d.sync += taken.eq(trace.frontier + self.settings.heap_limit - trace.stack)
+        return {Status.HEAP_PEAK: _most(m, "heap_peak", taken)}
 
 
-def _keep_most(m: Module, most: Signal, value: Value) -> None:
+def _sum(m: Module, status: Status, amount: Value | int, when: Value) -> Signal:
+    total = Signal(DATA_BITS, name=status.name.lower())
+    with m.If(when):
+        m.d.sync += total.eq(total + amount)
+    return total
+
+
+def _most(m: Module, name: str, value: Value) -> Signal:
+    most = Signal(len(value), name=name)
     with m.If(value > most):
         m.d.sync += most.eq(value)
+    return most

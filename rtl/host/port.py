@@ -1,91 +1,90 @@
 """Obeys the host's commands: loads code and heap, keeps the settings, and reads everything back."""
 
-from collections.abc import Mapping
-
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.commands import CODE_CHUNKS, DATA_BITS, STATUS_WORDS, Action, Setting
+from ...firmware.isa.word import WORD_BITS
 from ..config import Config
 from ..layouts import COMMAND, among, settings_layout
-from ..word import Word
+from ..memory.ports import HeapPort
+from ..units.register_file import RegisterRead
+
+StatusRead = RegisterRead(STATUS_WORDS.bit_length(), DATA_BITS)
 
 
 class HostPort(wiring.Component):
-    """One command at a time. `address` serves the heap, the code and the registers alike."""
+    """One command at a time. While the machine is `frozen`, the port holds what it asks of it."""
 
-    def __init__(self, config: Config, status: Mapping[int, Value]) -> None:
-        self.status = status
+    def __init__(self, config: Config) -> None:
+        encoding = config.encoding
+        code_write = {"enable": 1, "address": encoding.code_bits, "instruction": encoding.bits}
         super().__init__(
             {
                 "command": In(stream.Signature(COMMAND)),
                 "reply": Out(stream.Signature(DATA_BITS)),
                 "running": In(1),
+                "frozen": In(1),
                 "settings": Out(settings_layout(config)),
                 "start": Out(1),
                 "stop": Out(1),
-                "address": Out(COMMAND["address"].shape),
-                "word": Out(Word),
-                "write_heap": Out(1),
-                "heap_word": In(Word),
-                "register_word": In(Word),
-                "instruction": Out(config.encoding.bits),
-                "write_code": Out(1),
+                "heap": Out(HeapPort(config.address_bits)),
+                "code": Out(wiring.Signature({name: Out(n) for name, n in code_write.items()})),
+                "register": Out(RegisterRead(encoding.register_bits, WORD_BITS)),
+                "status": Out(StatusRead),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        heap, code = self.heap, self.code
         command = Signal(COMMAND, reset_less=True)
         staged = Signal((CODE_CHUNKS - 1) * DATA_BITS, reset_less=True)
         action, allowed = command.action, Signal()
+        answers = {
+            Action.READ_HEAP: heap.read_data[0],
+            Action.READ_REGISTER: self.register.data,
+            Action.READ_STATUS: self.status.data,
+        }
+        addresses = heap.read_address, heap.write_address, code.address, self.register.address
+        m.d.comb += [address.eq(command.address) for address in (*addresses, self.status.address)]
         m.d.comb += [
-            self.address.eq(command.address),
-            self.word.eq(command.data),
-            self.instruction.eq(Cat(command.data, staged)),
+            heap.write_data[0].eq(command.data),
+            code.instruction.eq(Cat(command.data, staged)),
         ]
 
         with m.FSM():
-            with m.State("idle"):
+            with m.State("IDLE"):
                 m.d.comb += self.command.ready.eq(1)
                 with m.If(self.command.valid):
                     m.d.sync += [command.eq(self.command.payload), allowed.eq(~self.running)]
-                    m.next = "obey"
-            with m.State("obey"):
+                    m.next = "OBEY"
+            with m.State("OBEY"):
                 m.d.comb += [
-                    self.write_heap.eq(allowed & (action == Action.WRITE_HEAP)),
-                    self.write_code.eq(allowed & (action == Action.WRITE_CODE)),
+                    heap.read_mask.eq(allowed & (action == Action.READ_HEAP)),
+                    heap.write_mask.eq(allowed & (action == Action.WRITE_HEAP)),
+                    code.enable.eq(allowed & (action == Action.WRITE_CODE)),
                     self.start.eq(allowed & (action == Action.START)),
                     self.stop.eq(action == Action.STOP),
                 ]
-                with m.If(action == Action.STAGE):
-                    m.d.sync += staged.eq(Cat(command.data, staged))
                 for setting in Setting:
                     with m.If(allowed & (action == Action.SET) & (command.address == setting)):
                         m.d.sync += self.settings[setting.name.lower()].eq(command.data)
-                m.next = "idle"
-                with m.If(
-                    among(action, Action.READ_STATUS, Action.READ_HEAP, Action.READ_REGISTER)
-                ):
-                    m.next = "read"
-            with m.State("read"):
-                m.d.sync += self.reply.payload.eq(self._answer(m, command))
-                m.next = "reply"
-            with m.State("reply"):
+                with m.If(~self.frozen):
+                    with m.If(action == Action.STAGE):
+                        m.d.sync += staged.eq(Cat(command.data, staged))
+                    m.next = "IDLE"
+                    with m.If(among(action, *answers)):
+                        m.next = "READ"
+            with m.State("READ"):
+                for read, answer in answers.items():
+                    with m.If(action == read):
+                        m.d.sync += self.reply.payload.eq(answer)
+                with m.If(~self.frozen):
+                    m.next = "REPLY"
+            with m.State("REPLY"):
                 m.d.comb += self.reply.valid.eq(1)
                 with m.If(self.reply.ready):
-                    m.next = "idle"
+                    m.next = "IDLE"
         return m
-
-    def _answer(self, m: Module, command: Value) -> Value:
-        answer = Signal(DATA_BITS)
-        with m.If(command.action == Action.READ_HEAP):
-            m.d.comb += answer.eq(self.heap_word)
-        with m.Elif(command.action == Action.READ_REGISTER):
-            m.d.comb += answer.eq(self.register_word)
-        with m.Else(), m.Switch(command.address[: STATUS_WORDS.bit_length()]):
-            for address, value in self.status.items():
-                with m.Case(int(address)):
-                    m.d.comb += answer.eq(value)
-        return answer

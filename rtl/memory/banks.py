@@ -1,87 +1,56 @@
 """The memory unit: two adjacent words at any address, out of an even and an odd bank."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.isa.word import WORD_BITS, Tag
-from ..word import Pair
+from ...firmware.isa.word import WORD_BITS
+from ..word import Word
 from .ports import HeapPort, RamPort
+from .write_buffer import WriteBuffer
 
 
 class MemoryUnit(wiring.Component):
-    """Keeps the promises of `HeapPort` on banks that promise nothing when accesses collide.
-
-    With `blacken` beside the read address, pointers come back black: that is how the parts of a
-    shared cell are read. `unbound` and `hooked` describe the first word that was read.
-    """
+    """Keeps the promises of `HeapPort` on banks that promise nothing when accesses collide."""
 
     def __init__(self, address_bits: int) -> None:
-        bank = RamPort(address_bits - 1, WORD_BITS)
-        super().__init__(
-            {
-                "heap": In(HeapPort(address_bits)),
-                "blacken": In(1),
-                "unbound": Out(1),
-                "hooked": Out(1),
-                "even": Out(bank),
-                "odd": Out(bank),
-            }
-        )
+        self.row_bits = address_bits - 1
+        bank = RamPort(self.row_bits, WORD_BITS)
+        super().__init__({"heap": In(HeapPort(address_bits)), "even": Out(bank), "odd": Out(bank)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        heap, even, odd = self.heap, self.even, self.odd
-
-        # Writes wait a cycle in registers, as the banks are spread over the whole chip.
-        writes_odd = heap.write_address[0]
-        first, second = (heap.write_data[index].as_value() for index in range(2))
-        m.d.sync += [
-            even.write_address.eq(heap.write_address[1:] + writes_odd),
-            even.write_data.eq(Mux(writes_odd, second, first)),
-            even.write_enable.eq(Mux(writes_odd, heap.write_mask[1], heap.write_mask[0])),
-            odd.write_address.eq(heap.write_address[1:]),
-            odd.write_data.eq(Mux(writes_odd, first, second)),
-            odd.write_enable.eq(Mux(writes_odd, heap.write_mask[0], heap.write_mask[1])),
-        ]
-
-        reads_odd = heap.read_address[0]
-        m.d.comb += [
-            even.read_address.eq(heap.read_address[1:] + reads_odd),
-            odd.read_address.eq(heap.read_address[1:]),
-        ]
-        was_odd, blackening = Signal(), Signal()
-        m.d.sync += [was_odd.eq(reads_odd), blackening.eq(self.blacken)]
-
-        # A read of a row that was being written takes the word from the write instead. The rows
-        # are compared while the banks are still answering.
+        heap = self.heap
+        reads_odd, writes_odd = heap.read_address[0], heap.write_address[0]
         answers = []
-        for name, bank in (("even", even), ("odd", odd)):
-            read_row, written_row, written, was_writing = (
-                Signal.like(signal, name=f"{name}_{signal_name}", reset_less=True)
-                for signal_name, signal in (
-                    ("read_row", bank.read_address),
-                    ("written_row", bank.write_address),
-                    ("written", bank.write_data),
-                    ("was_writing", bank.write_enable),
-                )
-            )
-            m.d.sync += [
-                read_row.eq(bank.read_address),
-                written_row.eq(bank.write_address),
-                written.eq(bank.write_data),
-                was_writing.eq(bank.write_enable),
-            ]
-            answers.append(Mux(was_writing & (read_row == written_row), written, bank.read_data))
-        found = Signal(Pair)
-        for index in range(2):
+        for parity, name in enumerate(("even", "odd")):
+            m.submodules[name] = buffer = WriteBuffer(self.row_bits, WORD_BITS)
+            wiring.connect(m, buffer.ram, wiring.flipped(getattr(self, name)))
+            bank = buffer.user
             m.d.comb += [
-                found[index].eq(Mux(was_odd, answers[1 - index], answers[index])),
-                heap.read_data[index].eq(found[index].marked(blackening)),
+                bank.read_enable.eq(_share(parity, reads_odd, heap.read_mask)),
+                bank.read_address.eq(_row(parity, heap.read_address)),
+                bank.write_enable.eq(_share(parity, writes_odd, heap.write_mask)),
+                bank.write_address.eq(_row(parity, heap.write_address)),
+                bank.write_data.eq(_share(parity, writes_odd, heap.write_data)),
             ]
+            answers.append(bank.read_data)
 
-        m.d.comb += [
-            self.unbound.eq(found[0].has(Tag.UNBOUND)),
-            self.hooked.eq(found[0].has(Tag.HOOK)),
-        ]
+        was_odd, blackening = Signal(), Signal()
+        m.d.sync += [was_odd.eq(reads_odd), blackening.eq(heap.blacken)]
+        for index in range(2):
+            found = Signal(Word, name=f"found_{index}")
+            m.d.comb += [
+                found.eq(_share(index, was_odd, answers)),
+                heap.read_data[index].eq(found.marked(blackening)),
+            ]
         return m
+
+
+def _share(index: int, is_odd: Value, pair: Value | list[Value]) -> Value:
+    """At an odd address, the two words of a pair are in the banks the other way round."""
+    return Mux(is_odd, pair[1 - index], pair[index])
+
+
+def _row(parity: int, address: Value) -> Value:
+    return address[1:] if parity else address[1:] + address[0]

@@ -1,36 +1,55 @@
-"""The shapes and signatures that the units share. Signatures are seen from the initiator."""
+"""The signatures of memories, as their users see them. docs/memory.md has the timing."""
 
 from dataclasses import dataclass
 
+from amaranth import Shape
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..word import Pair
 
 
-class RamPort(wiring.Signature):
-    """A block RAM with one read port and one write port.
+class ReadPort(wiring.Signature):
+    """`read_data` answers the last read, from the cycle after it until the next read."""
 
-    `read_data` answers the last cycle's `read_address`. It is undefined if that row was written in
-    the same cycle, and no row is defined before its first write.
+    def __init__(self, address_bits: int, shape: Shape | int) -> None:
+        super().__init__(
+            {"read_enable": Out(1), "read_address": Out(address_bits), "read_data": In(shape)}
+        )
+
+
+class RamPort(wiring.Signature):
+    """A `ReadPort` and a write port, as a block RAM has them.
+
+    A read is undefined if its row is written in the same cycle, or has never been written.
     """
 
     def __init__(self, address_bits: int, width: int) -> None:
         super().__init__(
             {
-                "read_address": Out(address_bits),
-                "read_enable": Out(1),
-                "read_data": In(width),
+                **ReadPort(address_bits, width).members,
+                "write_enable": Out(1),
                 "write_address": Out(address_bits),
                 "write_data": Out(width),
-                "write_enable": Out(1),
             }
         )
 
 
+class StallingRamPort(wiring.Signature):
+    """A `RamPort` to a memory that may need time.
+
+    The memory may raise `stall` in any cycle, and its `read_data` counts only while `stall` is
+    low. The user enables no access while any of its memories stalls, so `stall` must not depend
+    on the enables.
+    """
+
+    def __init__(self, address_bits: int, width: int) -> None:
+        super().__init__({**RamPort(address_bits, width).members, "stall": In(1)})
+
+
 @dataclass(frozen=True)
 class Ram:
-    """A memory that lies outside the core, so that one simulator serves every heap size.
+    """A memory that lies outside the processor, so that one simulator serves every heap size.
 
     It has one row for every `words_per_row` heap words, or else a fixed number of `rows`.
     """
@@ -43,26 +62,32 @@ class Ram:
     def depth(self, heap_words: int) -> int:
         return self.rows or -(-heap_words // self.words_per_row)
 
+    def address_bits(self, heap_address_bits: int) -> int:
+        return max(1, (self.depth(1 << heap_address_bits) - 1).bit_length())
+
     def port(self, heap_address_bits: int) -> RamPort:
-        return RamPort(max(1, (self.depth(1 << heap_address_bits) - 1).bit_length()), self.width)
+        return RamPort(self.address_bits(heap_address_bits), self.width)
 
 
 class HeapPort(wiring.Signature):
     """Two adjacent words an access, at any address; one read and one write a cycle.
 
-    `read_data` answers the last cycle's `read_address`, and shows every write made in a cycle
-    before that address was given. Bit 0 of `write_mask` is for the word at `write_address`, and
-    bit 1 for the next. `read_data` comes late in the cycle: register it before much logic.
+    Bit 0 of a mask is for the word at the address, and bit 1 for the next. `read_data` has the
+    words that the last cycle's `read_mask` asked for, as every earlier cycle's writes left them.
+    It comes late in the cycle, so it must be registered before much logic.
+
+    With `blacken` beside a read, pointers come back black. That is how a shared cell is read.
     """
 
     def __init__(self, address_bits: int) -> None:
         super().__init__(
             {
-                "read_address": Out(address_bits),
                 "read_mask": Out(2),
+                "read_address": Out(address_bits),
+                "blacken": Out(1),
                 "read_data": In(Pair),
+                "write_mask": Out(2),
                 "write_address": Out(address_bits),
                 "write_data": Out(Pair),
-                "write_mask": Out(2),
             }
         )

@@ -5,30 +5,32 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.word import VALUE_BITS
-from ...firmware.microcode.fields import WIDTHS, Alu
+from ...firmware.microcode.fields import Alu
 from ..layouts import among
 from .divider import Divider
 
 
-class ArithmeticUnit(wiring.Component):
-    """`run` says that the operands are steady. It falls in the cycle in which the result is taken.
-
-    A negative shift count is an `overflow` too.
-    """
+class ArithmeticPort(wiring.Signature):
+    """`run` says that the operands are steady. It falls as the result is taken."""
 
     def __init__(self) -> None:
         super().__init__(
             {
-                "operation": In(WIDTHS["alu"]),
-                "a": In(signed(VALUE_BITS)),
-                "b": In(signed(VALUE_BITS)),
-                "run": In(1),
-                "done": Out(1),
-                "result": Out(VALUE_BITS),
-                "overflow": Out(1),
-                "by_zero": Out(1),  # from a division's second cycle
+                "operation": Out(Alu),
+                "a": Out(signed(VALUE_BITS)),
+                "b": Out(signed(VALUE_BITS)),
+                "run": Out(1),
+                "done": In(1),
+                "result": In(VALUE_BITS),
+                "overflow": In(1),  # a negative shift count is one too
+                "by_zero": In(1),  # from a division's second cycle
             }
         )
+
+
+class ArithmeticUnit(wiring.Component):
+    def __init__(self) -> None:
+        super().__init__(ArithmeticPort().flip())
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

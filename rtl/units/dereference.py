@@ -11,10 +11,35 @@ from ..word import Word, word
 REQUEST = data.StructLayout({"reference": Word, "element": 1, "peek": 1})
 
 
+def answer_layout(address_bits: int) -> data.StructLayout:
+    """In the cycle after a request, the engine is `reading`, and says `found` or `unbound`."""
+    return data.StructLayout(
+        {
+            "reading": 1,
+            "found": 1,
+            "value": Word,
+            "unbound": 1,
+            "variable": address_bits,  # its address is still here in the cycle after `unbound`
+        }
+    )
+
+
+class EngineMemory(wiring.Signature):
+    """The engine's use of the heap. `content` is the word at the last cycle's reference."""
+
+    def __init__(self, address_bits: int) -> None:
+        super().__init__(
+            {
+                "content": In(Word),
+                "replace": Out(stream.Signature(Word)),
+                "free": Out(stream.Signature(address_bits)),
+            }
+        )
+
+
 class DereferenceEngine(wiring.Component):
-    """A request takes one step along a chain of variables; the user asks again while it gets
-    references. The user reads the heap at the reference with the request, and gives the word as
-    `content` in the next cycle. In that cycle comes either `found` with `value`, or `unbound`.
+    """A request follows one link of a chain of variables; the user asks again while it gets
+    references.
 
     The variable is then freed if reference and content are both white, unless the request is to
     `peek`. If the reference is an `element` of a cell, the value must first replace it there.
@@ -24,22 +49,18 @@ class DereferenceEngine(wiring.Component):
     def __init__(self, address_bits: int) -> None:
         super().__init__(
             {
-                "reclaim": In(2),
+                "reclaim": In(Reclaim),
                 "request": In(stream.Signature(REQUEST)),
-                "content": In(Word),
-                "found": Out(1),
-                "unbound": Out(1),
-                "value": Out(Word),
-                "variable": Out(address_bits),  # the address, in the cycle after `unbound`
-                "replace": Out(stream.Signature(Word)),
-                "free": Out(stream.Signature(address_bits)),
+                "answer": Out(answer_layout(address_bits)),
+                "memory": Out(EngineMemory(address_bits)),
             }
         )
-        self.reading = Signal()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        request, content, reading = self.request, self.content, self.reading
+        request, answer, content = self.request, self.answer, self.memory.content
+        replace, free = self.memory.replace, self.memory.free
+        reading, variable = Signal(), Signal.like(answer.variable)
         through_black, may_free, is_element = Signal(), Signal(), Signal()
         counting = self.reclaim == Reclaim.LRC
 
@@ -47,31 +68,33 @@ class DereferenceEngine(wiring.Component):
         shared = (through_black | content.mrb) & ~counting
         mrb = Mux(counting, content.mrb, shared & content.is_pointer())
         m.d.comb += [
-            self.found.eq(reading & ~no_value),
-            self.unbound.eq(reading & no_value),
-            self.value.eq(word(content.tag, content.value, mrb)),
-            self.free.payload.eq(self.variable),
-            request.ready.eq(~reading & ~self.replace.valid & (~self.free.valid | self.free.ready)),
+            answer.reading.eq(reading),
+            answer.variable.eq(variable),
+            answer.found.eq(reading & ~no_value),
+            answer.unbound.eq(reading & no_value),
+            answer.value.eq(word(content.tag, content.value, mrb)),
+            free.payload.eq(variable),
+            request.ready.eq(~reading & ~replace.valid & (~free.valid | free.ready)),
         ]
 
         m.d.sync += reading.eq(request.valid & request.ready)
         with m.If(request.ready):
             m.d.sync += [
-                self.variable.eq(request.payload.reference.value),
+                variable.eq(request.payload.reference.value),
                 through_black.eq(request.payload.reference.mrb),
                 may_free.eq((self.reclaim != Reclaim.NONE) & ~request.payload.peek),
                 is_element.eq(request.payload.element),
             ]
 
-        with m.If(self.free.ready):
-            m.d.sync += self.free.valid.eq(0)
-        with m.If(self.replace.valid & self.replace.ready):
-            m.d.sync += [self.replace.valid.eq(0), self.free.valid.eq(1)]
+        with m.If(free.ready):
+            m.d.sync += free.valid.eq(0)
+        with m.If(replace.valid & replace.ready):
+            m.d.sync += [replace.valid.eq(0), free.valid.eq(1)]
         with m.If(reading):
             is_last = ~no_value & ~shared & may_free
             m.d.sync += [
-                self.replace.payload.eq(content),
-                self.replace.valid.eq(is_last & is_element),
-                self.free.valid.eq(is_last & ~is_element),
+                replace.payload.eq(content),
+                replace.valid.eq(is_last & is_element),
+                free.valid.eq(is_last & ~is_element),
             ]
         return m

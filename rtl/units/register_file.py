@@ -5,6 +5,11 @@ from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 
+class RegisterRead(wiring.Signature):
+    def __init__(self, address_bits: int, width: int) -> None:
+        super().__init__({"address": Out(address_bits), "data": In(width)})
+
+
 class RegisterFile(wiring.Component):
     """Each write port has its own bank, and a register is the exclusive or of its two words.
 
@@ -14,7 +19,7 @@ class RegisterFile(wiring.Component):
     def __init__(self, address_bits: int, width: int, read_ports: int) -> None:
         self.address_bits = address_bits
         self.width = width
-        read = wiring.Signature({"address": Out(address_bits), "data": In(width)})
+        read = RegisterRead(address_bits, width)
         write = wiring.Signature(
             {"address": Out(address_bits), "data": Out(width), "enable": Out(1)}
         )

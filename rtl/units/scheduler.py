@@ -1,83 +1,115 @@
-"""What the scheduler keeps in hardware: the stack, the free room, the waits, and what is due."""
+"""The scheduler's state: the goal stack, the free room, the waits, and what is due."""
 
-from amaranth import Module, Mux, signed
-from amaranth.lib import wiring
+from amaranth import Module, Mux, Signal, signed
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.isa.word import VALUE_BITS
+from ...firmware.isa.observation import CellChange
+from ...firmware.isa.word import VALUE_BITS, Cell
 from ..config import Config
-from ..layouts import settings_layout
+from ..layouts import cell_event_layout, settings_layout
 
 
-class Ledger(wiring.Component):
-    """`room` is what lies between frontier and stack, less the reserve; `restart` works it out
-    afresh. `attention` says that the scheduler must run before the next reduction."""
+def state_layout(config: Config) -> data.StructLayout:
+    bits = config.address_bits
+    return data.StructLayout(
+        {
+            "stack": bits,
+            "room": signed(bits + 1),  # between frontier and stack, less the reserve
+            "goals": bits,  # the goal records that exist
+            "waits": min(bits, config.encoding.code_bits),  # the variables in the wait area
+            "waited": bits,  # the last of those
+            "woken": 1,
+            "wanted": VALUE_BITS,  # the words that a guard has asked for
+            "asked": 1,
+            "needed": VALUE_BITS,  # the room that a collection must leave
+            "full": 1,  # a collection is due
+            "attention": 1,  # the scheduler's code must run before the next reduction
+        }
+    )
+
+
+class SchedulerPort(wiring.Signature):
+    """A step offers a `change`, which is made if the step `fires`. A step that takes its exit
+    instead may `wait` for a `variable`."""
 
     def __init__(self, config: Config) -> None:
         bits = config.address_bits
+        change = {
+            "push": 1,
+            "pop": 1,
+            "advance": 1,  # the frontier moves by `extent + 1` words
+            "extent": bits,
+            "set_woken": 1,
+            "woken": 1,
+            "ask": 1,
+            "wanted": VALUE_BITS,
+            "forget_waits": 1,
+        }
         super().__init__(
             {
+                "change": Out(data.StructLayout(change)),
+                "fires": Out(1),
+                "wait": Out(1),
+                "variable": Out(bits),
+                "is_new_wait": In(1),
+                "state": In(state_layout(config)),
+            }
+        )
+
+
+class Scheduler(wiring.Component):
+    """`restart` works the room out afresh. `cell` may come a cycle after its step."""
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(
+            {
+                "port": In(SchedulerPort(config)),
                 "settings": In(settings_layout(config)),
+                "cell": In(cell_event_layout(config)),
                 "start": In(1),
                 "restart": In(1),
-                "restart_at": In(bits),
-                "stack": Out(bits),
-                "room": Out(signed(bits + 1)),
-                # A step offers these, and they happen if it does `fire`.
-                "fire": In(1),
-                "push": In(1),
-                "pop": In(1),
-                "advance": In(1),  # the frontier, by `extent + 1` words
-                "extent": In(bits),
-                "set_woken": In(1),
-                "is_chain": In(1),
-                "ask": In(1),
-                "asked_for": In(VALUE_BITS),
-                "forget_waits": In(1),
-                # A step that takes its exit may wait for a variable.
-                "wait": In(1),
-                "variable": In(bits),
-                "is_new_wait": Out(1),
-                "waits": Out(min(bits, config.encoding.code_bits)),
-                "waited": Out(bits),
-                "woken": Out(1),
-                "wanted": Out(VALUE_BITS),
-                "asked": Out(1),
-                "needed": Out(VALUE_BITS),  # of a collection
-                "full": Out(1),
-                "attention": Out(1),
+                "restart_at": In(config.address_bits),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        settings = self.settings
-        with m.If(self.fire):
-            with m.If(self.push | self.pop):
-                m.d.sync += self.stack.eq(self.stack + Mux(self.push, -2, 2))
-            with m.If(self.push | self.pop | self.advance):
-                change = Mux(self.push, -2, Mux(self.pop, 2, ~self.extent.as_signed()))
-                m.d.sync += self.room.eq(self.room + change)
-            with m.If(self.set_woken):
-                m.d.sync += self.woken.eq(self.is_chain)
-            with m.If(self.ask):
-                m.d.sync += [self.wanted.eq(self.asked_for), self.asked.eq(self.asked_for != 0)]
-            with m.If(self.forget_waits):
-                m.d.sync += self.waits.eq(0)
+        port, change, settings = self.port, self.port.change, self.settings
+        kept = Signal.like(port.state)
+        with m.If(port.fires):
+            with m.If(change.push | change.pop):
+                m.d.sync += kept.stack.eq(kept.stack + Mux(change.push, -2, 2))
+            with m.If(change.push | change.pop | change.advance):
+                gain = Mux(change.push, -2, Mux(change.pop, 2, ~change.extent.as_signed()))
+                m.d.sync += kept.room.eq(kept.room + gain)
+            with m.If(change.set_woken):
+                m.d.sync += kept.woken.eq(change.woken)
+            with m.If(change.ask):
+                m.d.sync += [kept.wanted.eq(change.wanted), kept.asked.eq(change.wanted != 0)]
+            with m.If(change.forget_waits):
+                m.d.sync += kept.waits.eq(0)
 
-        m.d.comb += self.is_new_wait.eq((self.waits == 0) | (self.variable != self.waited))
-        with m.If(self.wait & self.is_new_wait):
-            m.d.sync += [self.waits.eq(self.waits + 1), self.waited.eq(self.variable)]
+        m.d.comb += port.is_new_wait.eq((kept.waits == 0) | (port.variable != kept.waited))
+        with m.If(port.wait & port.is_new_wait):
+            m.d.sync += [kept.waits.eq(kept.waits + 1), kept.waited.eq(port.variable)]
+
+        taken, freed = (self.cell.change == each for each in (CellChange.TAKEN, CellChange.FREED))
+        with m.If((self.cell.cell == Cell.GOAL) & (taken | freed)):
+            m.d.sync += kept.goals.eq(kept.goals + Mux(taken, 1, -1))
 
         with m.If(self.restart):
-            m.d.sync += self.room.eq(self.stack - self.restart_at - settings.reserve)
+            m.d.sync += kept.room.eq(kept.stack - self.restart_at - settings.reserve)
         with m.If(self.start):
-            m.d.sync += self.stack.eq(settings.heap_limit)
-            m.d.sync += [flag.eq(0) for flag in (self.waits, self.woken, self.wanted, self.asked)]
+            m.d.sync += kept.stack.eq(settings.heap_limit)
+            cleared = (kept.goals, kept.waits, kept.woken, kept.wanted, kept.asked)
+            m.d.sync += [field.eq(0) for field in cleared]
 
-        m.d.sync += self.needed.eq(Mux(self.wanted > settings.slack, self.wanted, settings.slack))
+        m.d.sync += kept.needed.eq(Mux(kept.wanted > settings.slack, kept.wanted, settings.slack))
+        full = (kept.room < 0) | kept.asked | settings.stress
         m.d.comb += [
-            self.full.eq((self.room < 0) | self.asked | settings.stress),
-            self.attention.eq(self.full | self.woken),
+            port.state.eq(kept),
+            port.state.full.eq(full),
+            port.state.attention.eq(full | kept.woken),
         ]
         return m

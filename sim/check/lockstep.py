@@ -104,7 +104,7 @@ class LockStep:
         """For an RTL that waits to receive."""
         self._check_all_sent()
         if self._mail.replies or self.image.code[self.model.state.pc].op != Op.RECEIVE:
-            self._fail("the RTL waits for a word from the host, and the model does not")
+            self.fail("the RTL waits for a word from the host, and the model does not")
         words = [self.host.reply() for _ in range(max(1, self.host.pending()))]
         self._mail.replies.extend(words)
         return words
@@ -115,7 +115,7 @@ class LockStep:
         if self._silence > self._patience and not self._ahead:
             self._look_ahead()
         if self._silence > self._patience:
-            self._fail(f"the RTL hangs: it has retired nothing for {self._silence:,} cycles")
+            self.fail(f"the RTL hangs: it has retired nothing for {self._silence:,} cycles")
 
     def finish(self, status: Sequence[int]) -> None:
         """The RTL has stopped, and these are its status words."""
@@ -129,14 +129,14 @@ class LockStep:
         if at_limit:  # the counters have stood still since
             expected[Status.CYCLES :] = status[Status.CYCLES :]
         if lines := counter_differences(expected, status):
-            self._fail("\n".join(["they stop differently", *lines]), self.steps)
+            self.fail("\n".join(["they stop differently", *lines]), self.steps)
 
     def _model_step(self, work: int) -> Retired | None:
         self.model.state.budget = work
         try:
             return next(self._expected, None)
         except _NoReply:
-            self._fail("the model waits for a word from the host, and the RTL does not")
+            self.fail("the model waits for a word from the host, and the RTL does not")
 
     def _look_ahead(self) -> None:
         """The model shows how long the RTL may take over a step. That may be for ever."""
@@ -153,18 +153,18 @@ class LockStep:
             word, expected = self._sent.popleft(), self._mail.sent.popleft()
             if word != expected:
                 model, rtl = (show_word(each, self.host.atoms) for each in (expected, word))
-                self._fail(f"the model sends the host {model}, and the RTL {rtl}", self.steps)
+                self.fail(f"the model sends the host {model}, and the RTL {rtl}", self.steps)
             self.host.accept(word)
 
     def _check_all_sent(self) -> None:
         if self._sent or self._mail.sent:
-            self._fail(f"only the {'RTL' if self._sent else 'model'} has sent a word to the host")
+            self.fail(f"only the {'RTL' if self._sent else 'model'} has sent a word to the host")
 
     def _differ(self, expected: Retired | None, found: Retired | None) -> NoReturn:
         step, legend = self.steps + 1, Legend.of(self.image)
         raise Difference(step, describe_difference(step, expected, found, ("model", "RTL"), legend))
 
-    def _fail(self, text: str, step: int | None = None) -> NoReturn:
+    def fail(self, text: str, step: int | None = None) -> NoReturn:
         step, legend = step or self.steps + 1, Legend.of(self.image)
         ahead = self._ahead[0] if self._ahead else None
         address = ahead.address if ahead else self.model.state.pc

@@ -6,9 +6,16 @@ from typing import Any
 import cocotb
 
 from ...firmware.isa.commands import LARGEST_LISTED
+from ...rtl.units.allocator import Forecast, request_layout
 from .pins import Pins
 
-_INPUTS = ("request__valid", "request__payload", "next_link", "restart", "restart_at")
+_INPUTS = (
+    "port__request__valid",
+    "port__request__payload",
+    "port__next_link",
+    "restart",
+    "restart_at",
+)
 
 
 class _Heap:
@@ -16,7 +23,7 @@ class _Heap:
 
     def __init__(self, pins: Pins) -> None:
         self.pins = pins
-        self.frontier = pins.random.randrange(1, 1 << pins.width("cell") - 1)
+        self.frontier = pins.random.randrange(1, 1 << pins.width("port__cell") - 1)
         # A few sizes, so that requests meet; some too large for a list, and alike in the low bits.
         small = pins.random.sample(range(LARGEST_LISTED), 2)
         self.extents = [*small, *small, 0, LARGEST_LISTED - 1, LARGEST_LISTED]
@@ -27,42 +34,46 @@ class _Heap:
         self.arriving: tuple[int, int] | None = None  # a list's extent, and its next link
 
     async def cycle(self) -> None:
-        pins, bits = self.pins, self.pins.width("cell")
+        pins, bits = self.pins, self.pins.width("port__cell")
         extent = pins.random.choice(self.extents)
         in_use, free = self.in_use[extent], self.lists[extent]
         take = not in_use or pins.chance(0.5)
         address = pins.junk(bits) if take else pins.random.choice(in_use)
-        inputs = {"restart": 0, "request__valid": 0}
+        inputs = {"restart": 0, "port__request__valid": 0}
         arriving, self.arriving = self.arriving, None
         if arriving:
-            inputs["next_link"] = arriving[1]
+            inputs["port__next_link"] = arriving[1]
+        known = Forecast.MORE_WORDS if extent else Forecast.ONE_WORD
+        forecast = Forecast.UNKNOWN if pins.chance(0.2) else known
         if asks := pins.chance(0.9):
-            inputs["request__valid"] = pins.chance(0.8)
-            inputs["request__payload"] = take | extent << 1 | address << bits + 1
+            inputs["port__request__valid"] = pins.chance(0.8)
+            request = {"take": take, "extent": extent, "address": address, "forecast": forecast}
+            inputs["port__request__payload"] = request_layout(bits).const(request).as_bits()
         await pins.cycle(**inputs)
 
         pins.expect(frontier=self.frontier)
         if not asks:
             return
-        if not pins["request__ready"]:
-            is_awaited = arriving and arriving[0] == extent
-            assert is_awaited, "only a link on its way to the same list may hold it up"
+        # A link holds a request up unless just one of the two is known to be for a single word.
+        waits = bool(arriving and (forecast != known or bool(arriving[0]) == bool(extent)))
+        pins.expect(port__request__ready=not waits)
+        if waits:
             return
         if take:
-            pins.expect(cell=free[-1] if free else self.frontier, advances=not free)
-        if pins["request__valid"] and take:
+            pins.expect(port__cell=free[-1] if free else self.frontier, port__advances=not free)
+        if pins["port__request__valid"] and take:
             self._take(extent)
-        elif pins["request__valid"]:
+        elif pins["port__request__valid"]:
             in_use.remove(address)
             if extent < LARGEST_LISTED:
-                pins.expect(link=free[-1] if free else 0)
-                self.links[address] = pins["link"]
+                pins.expect(port__link=free[-1] if free else 0)
+                self.links[address] = pins["port__link"]
                 free.append(address)
 
     def _take(self, extent: int) -> None:
-        self.in_use[extent].append(self.pins["cell"])
+        self.in_use[extent].append(self.pins["port__cell"])
         if free := self.lists[extent]:
-            self.pins.expect(top=free[-1])
+            self.pins.expect(port__top=free[-1])
             self.arriving = extent, self.links.pop(free.pop())
         else:
             self.frontier += extent + 1

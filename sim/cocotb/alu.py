@@ -75,7 +75,7 @@ async def _calculate(pins: Pins, operation: Alu, a: int, b: int) -> bool:
     waited, done, run = 0, most_cycles == 0, True
     while run:
         run = not pins.chance(0.8 if done else 0.01)
-        await pins.cycle(operation=operation, a=a & VALUE_MASK, b=b & VALUE_MASK, run=run)
+        await pins.cycle(operation=operation.value, a=a & VALUE_MASK, b=b & VALUE_MASK, run=run)
         pins.expect(by_zero=by_zero and waited > 0)
         if by_zero:
             done = waited > 0

@@ -11,8 +11,8 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, ValueChange
 
-_INPUTS = ("rst", "go", "cycles", "commands", "words", "stalling", "seed")
-_OUTPUTS = ("obeyed", "starved", "running", "collecting")
+_INPUTS = ("rst", "go", "cycles", "commands", "words", "stalling", "memory_stalling", "seed")
+_OUTPUTS = ("obeyed", "awaits_input", "running", "collecting")
 
 
 @cocotb.test()
@@ -44,7 +44,7 @@ async def _batch(
         if items:
             Path(f"{name}.hex").write_text("".join(f"{item:x}\n" for item in items))
     for (path, row), value in rows.items():
-        reduce(getattr, path.split("."), dut.rig.core)[row].value = value
+        reduce(getattr, path.split("."), dut.rig.processor)[row].value = value
     dut.go.value = not dut.done.value
     await ValueChange(dut.done)
     await FallingEdge(dut.clk)

@@ -10,11 +10,12 @@ from ...host.machine import Options, PortMachine, Progress
 from ...host.services.requests import Host
 from ...rtl.config import Config
 from ..check.lockstep import Difference, LockStep
+from ..retired import TraceReader
 from .ports import TracePort, command_bits
 
 # A reply to a command; a word sent; an address and its word after a collection; a collection whose
-# words cannot be seen; the trace port and the cycle.
-REPLY, SENT, HEAP, UNSEEN, TRACE = b"R", b"S", b"H", b"U", b"T"
+# words cannot be seen; the trace port and the cycle; an address and the wrong word read from it.
+REPLY, SENT, HEAP, UNSEEN, TRACE, MISREAD = b"R", b"S", b"H", b"U", b"T", b"M"
 Event = tuple[bytes, int, int]
 
 _FIRST_BATCH = 1 << 9  # batches grow from this, so that an early difference is found early
@@ -25,7 +26,7 @@ class Pause(NamedTuple):
     """How things stand after a batch."""
 
     obeyed: bool
-    starved: bool
+    awaits_input: bool
     running: bool
     collecting: bool
 
@@ -43,7 +44,7 @@ class ComparedCore(PortMachine):
     def _batch(
         self, cycles: int, commands: Sequence[int], words: Sequence[int]
     ) -> tuple[Pause, Iterable[Event]]:
-        """Clocks until the commands are obeyed; with none, until the core starves or stops."""
+        """Clocks until the commands are obeyed; with none, until the core awaits input or stops."""
 
     def load(self, image: Image, options: Options) -> None:
         self._image, self._options = image, options
@@ -61,8 +62,8 @@ class ComparedCore(PortMachine):
 
     def start(self, host: Host) -> None:
         self._lockstep = LockStep(self._image, self._options, host)
-        self._trace = TracePort(self.config)
-        self._starved = self._heap_is_unseen = False
+        self._port, self._reader = TracePort(self.config), TraceReader()
+        self._awaits_input = self._heap_is_unseen = False
         self.steps = self.cycles = 0
         self.transact([Command(Action.START)])
 
@@ -70,10 +71,12 @@ class ComparedCore(PortMachine):
         """Runs on for at most so many cycles."""
         assert self._lockstep, "no run has been started"
         steps = self.steps
-        pause, events = self._batch(cycles, [], self._lockstep.replies() if self._starved else [])
+        pause, events = self._batch(
+            cycles, [], self._lockstep.replies() if self._awaits_input else []
+        )
         self._follow(events)
-        self._starved = pause.starved
-        if pause.running and not pause.starved and self.steps == steps:
+        self._awaits_input = pause.awaits_input
+        if pause.running and not pause.awaits_input and self.steps == steps:
             self._lockstep.wait(cycles)
         return pause
 
@@ -102,10 +105,12 @@ class ComparedCore(PortMachine):
             elif kind == SENT:
                 lockstep.send(first)
             elif kind == HEAP:
-                self._trace.heap(first, second)
+                self._reader.collected([(first, second)])
             elif kind == UNSEEN:
                 self._heap_is_unseen = True
-            elif retired := self._trace.take(first, second):
+            elif kind == MISREAD:
+                lockstep.fail(f"heap[{first}] was read as {second:#x}, not its last write")
+            elif retired := self._reader.take(self._port.sample(first), second):
                 lockstep.retire(retired, self._heap_is_unseen)
                 self.steps, self.cycles, self._heap_is_unseen = lockstep.steps, second, False
         return replies

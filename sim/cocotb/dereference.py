@@ -8,10 +8,11 @@ import cocotb
 
 from ...firmware.isa.schemes import Reclaim
 from ...firmware.isa.word import MRB, POINTER, VALUE_BITS, WORD_BITS, Tag, make, tag_of, value_of
+from ...rtl.units.dereference import answer_layout
 from .pins import Pins
 
-_INPUTS = ("reclaim", "request__valid", "request__payload", "content")
-_STREAMS = ("replace", "free")
+_INPUTS = ("reclaim", "request__valid", "request__payload", "memory__content")
+_STREAMS = _REPLACE, _FREE = "memory__replace", "memory__free"
 _ENDS = (Tag.UNBOUND, Tag.HOOK, Tag.INT, Tag.ATOM, Tag.LIST, Tag.STRUCT, Tag.VECTOR, Tag.STRING)
 
 
@@ -28,7 +29,7 @@ class _Step:
 
 
 def _chain(pins: Pins) -> list[_Step]:
-    random, address_bits = pins.random, pins.width("variable")
+    random, address_bits = pins.random, pins.width(f"{_FREE}__payload")
     reclaim, element, peek = random.choice(list(Reclaim)), pins.chance(0.5), pins.chance(0.2)
     counting = reclaim == Reclaim.LRC
     links = [make(Tag.REF, pins.junk(address_bits)) for _ in range(random.randint(1, 5))]
@@ -46,13 +47,14 @@ def _chain(pins: Pins) -> list[_Step]:
         is_black = not all_white and content & POINTER
         reference = step.value = content if counting else content & ~MRB | MRB * bool(is_black)
         if (all_white or counting) and reclaim != Reclaim.NONE and not peek:
-            step.writes = [("replace", content)] * element + [("free", step.variable)]
+            step.writes = [(_REPLACE, content)] * element + [(_FREE, step.variable)]
     return steps
 
 
 @cocotb.test()
 async def chains_are_followed_and_freed(dut: Any) -> None:
     pins = Pins(dut, *_INPUTS, *(f"{stream}__ready" for stream in _STREAMS))
+    layout = answer_layout(pins.width(f"{_FREE}__payload"))
     steps: deque[_Step] = deque()
     owed: deque[tuple[str, int]] = deque()
     reading = was_unbound = None
@@ -60,19 +62,21 @@ async def chains_are_followed_and_freed(dut: Any) -> None:
         steps = steps or deque(_chain(pins))
         inputs = {"reclaim": (reading or steps[0]).reclaim, "request__valid": 0}
         if reading:
-            inputs["content"] = reading.content
+            inputs["memory__content"] = reading.content
         if pins.chance(0.7):
             inputs |= {"request__valid": 1, "request__payload": steps[0].request}
         await pins.cycle(**inputs)
 
         _check_writes(pins, owed)
         pins.expect(request__ready=not reading and not owed)
+        answer = layout.from_bits(pins["answer"])
         if was_unbound:
-            pins.expect(variable=was_unbound.variable)
+            assert answer.variable == was_unbound.variable
         was_unbound = reading if reading and reading.value is None else None
-        pins.expect(found=bool(reading and not was_unbound), unbound=bool(was_unbound))
+        assert (answer.reading, answer.unbound) == (bool(reading), bool(was_unbound))
+        assert answer.found == bool(reading and not was_unbound)
         if reading and reading.value is not None:
-            pins.expect(value=reading.value)
+            assert answer.value.as_bits() == reading.value
             owed += reading.writes
         reading = steps.popleft() if pins["request__valid"] and pins["request__ready"] else None
         if pins.resetting:

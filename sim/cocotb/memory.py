@@ -4,17 +4,17 @@ from typing import Any
 
 import cocotb
 
-from ...firmware.isa.word import WORD_BITS, Tag, marked, tag_of
+from ...firmware.isa.word import WORD_BITS, marked
 from .pins import Pins
 
 _INPUTS = (
     *(f"heap__{name}" for name in ("read_address", "write_address", "write_data", "write_mask")),
-    *("blacken", "even__read_data", "odd__read_data"),
+    *("heap__read_mask", "heap__blacken", "even__read_data", "odd__read_data"),
 )
 
 
 class _Bank:
-    """It answers with junk from a row that was never written, or that is being written."""
+    """It answers with junk if it was not asked, or if the row is unwritten or being written."""
 
     def __init__(self, pins: Pins, name: str) -> None:
         self.pins, self.name = pins, name
@@ -27,7 +27,8 @@ class _Bank:
             for port in ("read_address", "write_address", "write_data", "write_enable")
         )
         junk = self.pins.junk(WORD_BITS)
-        self.answer = junk if enable and read == write else self.rows.get(read, junk)
+        answers = self.pins[f"{self.name}__read_enable"] and not (enable and read == write)
+        self.answer = self.rows.get(read, junk) if answers else junk
         if enable:
             self.rows[write] = word
 
@@ -52,14 +53,16 @@ async def reads_see_every_earlier_write(dut: Any) -> None:
             odd__read_data=odd.answer,
         )
         _check(pins, expected)
+        reads = pins["even__read_enable"] + pins["odd__read_enable"]
+        assert reads == pins["heap__read_mask"].bit_count(), "a bank is read for nothing"
         even.clock()
         odd.clock()
         expected = []
         if pins.resetting:
             continue
         for lane in range(2):
-            word = words.get((read + lane) % size)
-            expected.append(marked(word) if word is not None and pins["blacken"] else word)
+            word = words.get((read + lane) % size) if pins["heap__read_mask"] >> lane & 1 else None
+            expected.append(marked(word) if word is not None and pins["heap__blacken"] else word)
         for lane, word in enumerate(_lanes(pins["heap__write_data"])):
             if pins["heap__write_mask"] >> lane & 1:
                 words[(write + lane) % size] = word
@@ -72,6 +75,3 @@ def _lanes(pair: int) -> tuple[int, int]:
 def _check(pins: Pins, expected: list[int | None]) -> None:
     for word, found in zip(expected, _lanes(pins["heap__read_data"]), strict=False):
         assert word in (None, found), f"read {found:#x}, and should have read {word:#x}"
-    if expected and expected[0] is not None:
-        tag = tag_of(expected[0])
-        pins.expect(unbound=tag == Tag.UNBOUND, hooked=tag == Tag.HOOK)

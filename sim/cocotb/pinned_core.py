@@ -46,7 +46,7 @@ class PinnedCore(ComparedCore):
             await ReadOnly()
             pause = Pause(
                 obeyed=not commands and bool(dut.command__ready.value),
-                starved=not self._words and bool(dut.starving.value),
+                awaits_input=not self._words and bool(dut.starving.value),
                 running=bool(dut.running.value),
                 collecting=bool(dut.collecting.value),
             )
@@ -55,7 +55,7 @@ class PinnedCore(ComparedCore):
                     queue.popleft()
             self._watch(events)
             await FallingEdge(dut.clk)
-            if pause.obeyed if is_commanded else pause.starved or not pause.running:
+            if pause.obeyed if is_commanded else pause.awaits_input or not pause.running:
                 break
         return pause, events
 

@@ -1,4 +1,4 @@
-// Plays the host's end of the core's ports for a batch of cycles at a time, so that no Python runs
+// Plays the host's end of the processor's ports for a batch of cycles at a time, so that no Python runs
 // on each clock. What goes in and what comes out is queued in files. rig.py defines the widths.
 
 // A batch starts when `go` changes, and has ended when `done` follows it.
@@ -10,12 +10,13 @@ module bench (
     input [31:0] commands,     // in commands.hex; the batch ends when they have been obeyed
     input [31:0] words,        // in words.hex, to be received
     input stalling,            // every stream waits at random
+    input memory_stalling,     // and so does every memory
     input [31:0] seed,         // taken at a reset
     input [31:0] heap_start,
     input [31:0] heap_limit,
     output reg done = 0,
     output reg obeyed = 0,
-    output reg starved = 0,
+    output reg awaits_input = 0,
     output running,
     output collecting
 );
@@ -29,15 +30,23 @@ module bench (
     if (noise[17:12] == 0) mood <= noise[21:18];
   end
 
+  wire [`RAMS-1:0] rarely = noise[32+:`RAMS] & noise[40+:`RAMS] & noise[48+:`RAMS];
+  reg [`RAMS-1:0] stalls = 0;
+  always @(posedge clk)
+    stalls <= memory_stalling ? noise[56+:`RAMS] & (stalls | rarely & {`RAMS{mood[0]}}) : 0;
+
   reg command_valid = 0, received_valid = 0;
   reg [`COMMAND_BITS-1:0] command, next_command;
   reg [`WORD_BITS-1:0] received, next_received;
-  wire command_ready, received_ready, reply_valid, sent_valid, starving;
+  wire command_ready, received_ready, reply_valid, sent_valid, is_waiting;
   wire counted, eventful, collected;
   wire [`REPLY_BITS-1:0] reply;
   wire [`WORD_BITS-1:0] sent;
   wire [`TRACE_BITS-1:0] trace;
-  wire [`ADDRESS_BITS-1:0] frontier, stack;
+  wire [`ADDRESS_BITS-1:0] frontier, stack, read_address, write_address;
+  wire [2*`WORD_BITS-1:0] read_data, write_data;
+  wire [1:0] read_mask, write_mask;
+  wire blacken;
 
   rig rig (
       .clk(clk), .rst(rst),
@@ -47,19 +56,37 @@ module bench (
       .sent__valid(sent_valid), .sent__ready(willing[1]), .sent__payload(sent),
       .received__valid(received_valid), .received__ready(received_ready),
       .received__payload(received_valid ? received : noise[`WORD_BITS-1:0]),
-      .starving(starving), .running(running), .collecting(collecting), .trace(trace),
+      .awaits_input(is_waiting), .running(running), .collecting(collecting), .trace(trace),
       .counted(counted), .eventful(eventful), .collected(collected),
-      .frontier(frontier), .stack(stack)
+      .frontier(frontier), .stack(stack), .stalls(stalls),
+      .heap_read_mask(read_mask), .heap_read_address(read_address), .heap_read_data(read_data),
+      .heap_write_mask(write_mask), .heap_write_address(write_address),
+      .heap_write_data(write_data), .heap_blacken(blacken)
   );
 
   integer events, command_file, word_file = 0, scanned, at;
-  reg started = 0, is_obeyed, is_starved;
+  reg started = 0, is_obeyed, needs_word;
   reg [31:0] cycles_left, commands_left = 0, words_left = 0;
   reg [63:0] cycle = 0;
 
+  // Each word's last write, with the number of resets before it. A reset may lose a write.
+  reg [16+`WORD_BITS-1:0] heap[0:`MAX_HEAP_WORDS-1];
+  reg [15:0] resets = 1;
+
   task record_heap(input integer from, input integer to);
     for (at = from; at < to; at = at + 1)
-      $fwrite(events, "H %0h %0h\n", at, at[0] ? rig.odd.row(at / 2) : rig.even.row(at / 2));
+      $fwrite(events, "H %0h %0h\n", at, heap[at][`WORD_BITS-1:0]);
+  endtask
+
+  task check_read(input integer address, input [`WORD_BITS-1:0] word);
+    reg [15:0] written;
+    reg black, is_pointer;
+    reg [`WORD_BITS-3:0] rest;
+    begin
+      {written, black, is_pointer, rest} = heap[address];
+      if (written === resets && word !== {black | blacken & is_pointer, is_pointer, rest})
+        $fwrite(events, "M %0h %0h\n", address, word);
+    end
   endtask
 
   always @(posedge clk) if (go != done) begin
@@ -82,6 +109,11 @@ module bench (
 
     if (reply_valid && willing[0]) $fwrite(events, "R %0h 0\n", reply);
     if (sent_valid && willing[1]) $fwrite(events, "S %0h 0\n", sent);
+    for (at = 0; at < 2; at = at + 1)
+      if (read_mask[at]) check_read(read_address + at, read_data[at*`WORD_BITS+:`WORD_BITS]);
+    for (at = 0; at < 2; at = at + 1)
+      if (write_mask[at]) heap[write_address+at] = {resets, write_data[at*`WORD_BITS+:`WORD_BITS]};
+    if (rst) resets = resets + 1;
     if (counted) begin
       cycle = cycle + 1;
       if (collected) begin
@@ -92,7 +124,7 @@ module bench (
     end
 
     is_obeyed = commands_left == 0 && !command_valid && command_ready;
-    is_starved = words_left == 0 && !received_valid && starving;
+    needs_word = words_left == 0 && !received_valid && is_waiting;
 
     if (command_ready || rst) command_valid <= 0;
     if ((!command_valid || command_ready) && commands_left != 0 && willing[2]) begin
@@ -110,26 +142,28 @@ module bench (
     end
 
     cycles_left = cycles_left - 1;
-    if (cycles_left == 0 || (commands != 0 ? is_obeyed : is_starved || !running)) begin
+    if (cycles_left == 0 || (commands != 0 ? is_obeyed : needs_word || !running)) begin
       $fclose(events);
       if (commands != 0) $fclose(command_file);
       started = 0;
       obeyed <= is_obeyed;
-      starved <= is_starved;
+      awaits_input <= needs_word;
       done <= go;
     end
   end
 endmodule
 
-// A block RAM that promises no more than `RamPort` does: a row holds junk until it is written,
-// and gives junk if it is read while it is written.
+// A block RAM that promises no more than `StallingRamPort` does. It gives junk during a stall,
+// and from a row that is being written or was never written.
 module unkind_ram #(
     parameter WIDTH = 1,
     parameter ADDRESS_BITS = 1
 ) (
     input clk,
+    input stall,
+    input read_enable,
     input [ADDRESS_BITS-1:0] read_address,
-    output reg [WIDTH-1:0] read_data = 0,
+    output [WIDTH-1:0] read_data,
     input [ADDRESS_BITS-1:0] write_address,
     input [WIDTH-1:0] write_data,
     input write_enable
@@ -149,8 +183,12 @@ module unkind_ram #(
     row = junk(address) ^ (rows[address] === {WIDTH{1'bx}} ? {WIDTH{1'b0}} : rows[address]);
   endfunction
 
+  reg [WIDTH-1:0] answer = 0;
+  assign read_data = stall ? ~answer : answer;
+
   always @(posedge clk) begin
-    read_data <= write_enable && write_address == read_address ? ~write_data : row(read_address);
+    if (read_enable)
+      answer <= write_enable && write_address == read_address ? ~write_data : row(read_address);
     if (write_enable) rows[write_address] <= write_data ^ junk(write_address);
   end
 endmodule

@@ -41,11 +41,12 @@ class RiggedCore(ComparedCore):
     def __exit__(self, *exception: object) -> None:
         self._close()
 
-    def reset(self, stalls: int | None = None) -> None:
+    def reset(self, stalls: int | None = None, memories_too: bool = False) -> None:
         """One cycle of it. From then on every stream stalls at random, if `stalls` is a seed."""
         self._lockstep = None
         seed = (stalls or 0) * 0x9E3779B1 % (1 << 32)
         self._inputs |= {"rst": 1, "stalling": stalls is not None, "seed": seed}
+        self._inputs["memory_stalling"] = memories_too
         self._batch(1, [], [])
         self._inputs["rst"] = 0
 

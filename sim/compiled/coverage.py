@@ -1,10 +1,15 @@
 """Which microinstructions a run has reached, and which ways their branches have gone."""
 
 from dataclasses import dataclass
-
-from ...firmware.microcode.kl1.program import microprogram
+from typing import Any
 
 Way = tuple[int, bool]  # a microinstruction's address, and whether it branched
+
+
+def _steps() -> tuple[Any, ...]:
+    from ...firmware.microcode.kl1.program import microprogram  # Amaranth is slow to import
+
+    return microprogram().steps
 
 
 @dataclass(frozen=True)
@@ -16,12 +21,12 @@ class Coverage:
 
     @staticmethod
     def possible() -> list[Way]:
-        steps = microprogram().steps
+        steps = _steps()
         return [(address, way) for address, step in enumerate(steps) for way in sorted(step.ways())]
 
     def missed(self) -> list[str]:
         """Such as `splice+1 branches` and `wake goes on`."""
-        steps = microprogram().steps
+        steps = _steps()
         return [
             f"{steps[address].name} {'branches' if branched else 'goes on'}"
             for address, branched in self.possible()
@@ -30,7 +35,7 @@ class Coverage:
 
     def steps(self) -> tuple[int, int]:
         """How many microinstructions were reached, and how many there are."""
-        return len({address for address, _ in self.reached}), len(microprogram().steps)
+        return len({address for address, _ in self.reached}), len(_steps())
 
     def ways(self) -> tuple[int, int]:
         """The same, counting each branch both ways."""

@@ -2,14 +2,20 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
+from enum import IntEnum
 
 from amaranth import Module, Signal, Value
 from amaranth.back import rtlil
 from amaranth.lib import data, wiring
 
+from ...firmware.isa.observation import Cause
+from ...firmware.isa.word import MRB, POINTER
 from ...rtl.config import SIMULATED
-from ...rtl.machine import Core
+from ...rtl.machine import Processor
 from ...rtl.word import Word
+from ..retired import Sample
+from .codes import Event, Pause
 from .netlist import Bit, Bits, netlist_of
 from .translator import Translator, words_of
 
@@ -18,7 +24,26 @@ Nets = tuple[Bit, ...]
 
 
 def generate(waves: bool) -> str:
-    return header_for(Core(SIMULATED), waves)
+    """For driver.cc."""
+    config = replace(SIMULATED, asserts=True)
+    rams = " ".join(f"X({ram.name}, {ram.words_per_row}, {ram.rows})" for ram in config.rams())
+    constants = {"POINTER": POINTER, "MRB": MRB}
+    return "\n".join(
+        [
+            header_for(Processor(config), waves),
+            *map(enumeration, (Cause, Pause, Event)),
+            *(f"constexpr uint64_t {name} = {value};" for name, value in constants.items()),
+            f"#define FOR_EACH_RAM(X) {rams}",
+            f"#define SAMPLE_OF(top) {', '.join(f'top.trace_{name}' for name in Sample._fields)}",
+            "",
+        ]
+    )
+
+
+def enumeration(members: type[IntEnum]) -> str:
+    """As a struct, so that its members are named as in Python. `COUNT` is their number."""
+    values = ", ".join(f"{member.name} = {member.value}" for member in members)
+    return f"struct {members.__name__} {{ enum : uint64_t {{ {values}, COUNT }}; }};"
 
 
 def header_for(component: wiring.Component, waves: bool = False) -> str:

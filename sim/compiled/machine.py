@@ -6,38 +6,27 @@ import weakref
 from array import array
 from collections.abc import Callable, Iterable
 from ctypes import c_bool, c_char_p, c_int, c_size_t, c_uint64, c_void_p
-from enum import IntEnum, auto
 from functools import cache
-from itertools import chain
+from itertools import chain, islice
 
 from ...firmware.isa.commands import Action, Command
 from ...firmware.isa.encoding import WIDEST
 from ...firmware.isa.image import Image
-from ...firmware.isa.observation import Cause
-from ...firmware.microcode.fields import MICRO_ADDRESS_BITS
+from ...firmware.isa.observation import MICRO_ADDRESS_BITS, Cause
 from ...host.machine import MachineError, Options, PortMachine, Progress
 from ...host.services.requests import Host
-from ..retired import Retired, TraceReader
+from ..retired import Retired, Sample, TraceReader
 from .build import load_driver, simulator_library
+from .codes import Event, Pause
 from .coverage import Coverage
 
 _SLICE = 1 << 16  # cycles between looks at the host
 _WAVES_SLICE = 1 << 11
-_CAUSES = 8
+_CAUSES = len(Cause)
 
 
-class _Pause(IntEnum):
-    SLICE_DONE = 0
-    STARVING = auto()
-    STOPPED = auto()
-    WAVES_FAILED = auto()
-
-
-class _Event(IntEnum):
-    RETIRED = 0
-    REGISTER = auto()
-    HEAP = auto()
-    CELL = auto()
+class DesignFault(Exception):
+    """The design has broken one of its own promises, which no program should make it do."""
 
 
 @cache
@@ -50,6 +39,7 @@ def _driver(waves: bool) -> ctypes.CDLL:
         ("kl1_run", c_int, c_void_p, c_uint64),
         ("kl1_give", None, c_void_p, c_uint64),
         ("kl1_cycles", c_uint64, c_void_p),
+        ("kl1_broken", c_char_p, c_void_p),
         ("kl1_drain", c_size_t, c_void_p, c_bool, c_void_p),
     )
     return load_driver(simulator_library(waves), functions)
@@ -64,7 +54,10 @@ def _address(words: "array[int]") -> int | None:
 
 
 class Simulator(PortMachine):
-    """`on_retire` is given every instruction's effects. `profile` counts where the cycles go."""
+    """`on_retire` is given every instruction's effects. `profile` counts where the cycles go.
+
+    If `stalls` is a seed, every memory stalls at random.
+    """
 
     encoding = WIDEST
 
@@ -73,10 +66,12 @@ class Simulator(PortMachine):
         on_retire: Callable[[Retired], None] | None = None,
         vcd: str | os.PathLike[str] | None = None,
         profile: bool = False,
+        stalls: int | None = None,
     ) -> None:
         self.on_retire = on_retire
         self.vcd = vcd
         self.profiling = profile
+        self.stalls = stalls
         self._driver = _driver(vcd is not None)
 
     def load(self, image: Image, options: Options) -> None:
@@ -85,7 +80,7 @@ class Simulator(PortMachine):
         self._core = self._driver.kl1_new(
             image.heap_start,
             options.heap_words,
-            len(image.code),
+            0 if self.stalls is None else self.stalls + 1,
             self.on_retire is not None,
             _address(self._profile),
             _address(self._coverage),
@@ -113,11 +108,13 @@ class Simulator(PortMachine):
                 self._report(reader, self.on_retire)
             for word in self._drain(events=False):
                 host.accept(word)
-            if pause == _Pause.STOPPED:
+            if pause == Pause.STOPPED:
                 return
-            if pause == _Pause.WAVES_FAILED:
+            if pause == Pause.BROKEN:
+                raise DesignFault(self._driver.kl1_broken(self._core).decode())
+            if pause == Pause.WAVES_FAILED:
                 raise MachineError(f"{self.vcd}: the waves could not be written; is the disk full?")
-            if pause == _Pause.STARVING:
+            if pause == Pause.AWAITS_INPUT:
                 for _ in range(max(1, host.pending())):
                     self._driver.kl1_give(self._core, host.reply())
             elif progress:
@@ -139,12 +136,11 @@ class Simulator(PortMachine):
 
     def _report(self, reader: TraceReader, on_retire: Callable[[Retired], None]) -> None:
         words = iter(self._drain(events=True))
-        for kind, where, what in zip(words, words, words, strict=True):
-            if kind == _Event.RETIRED:
-                on_retire(reader.retire(where, what))
-            elif kind == _Event.REGISTER:
-                reader.register(where, what)
-            elif kind == _Event.HEAP:
-                reader.heap(where, what)
-            else:
-                reader.cell(what & 0xFF, what >> 8 & 0xFF, where, what >> 16)
+        for event in words:
+            if event == Event.WORDS:
+                address, count = next(words), next(words)
+                reader.collected(enumerate(islice(words, count), address))
+                continue
+            cycle = next(words)
+            if retired := reader.take(Sample._make(islice(words, len(Sample._fields))), cycle):
+                on_retire(retired)

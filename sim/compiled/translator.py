@@ -2,12 +2,14 @@
 
 Each port is a member; one that is wider than 64 bits is an array, lowest word first. `tick()` sets
 the outputs to what they are in this cycle, and then takes the clock edge. Each memory is a member
-too, `memory_NAME[word][row]`. With `probes`, `tick()` also puts each of those in `probed`.
+too, `memory_NAME[word][row]`. With `probes`, `tick()` also puts each of those in `probed`. An
+`Assert` that fails leaves its message in `broken`.
 
 Yosys's own C++ back end, CXXRTL, works in 32-bit chunks and takes ten times as long to compile and
 several times as long to run this design (docs/performance.md).
 """
 
+import json
 import re
 import sys
 from collections import Counter
@@ -54,6 +56,7 @@ class Translator:
 
     def translate(self) -> str:
         netlist = self.netlist
+        _require_one_clock(netlist)
         for name, bits in (netlist.inputs | netlist.outputs).items():
             size = f"[{-(-len(bits) // WORD)}]" if len(bits) > WORD else ""
             self.members.append(f"uint64_t {name}{size} = {{}};")
@@ -71,6 +74,10 @@ class Translator:
         writes = [cell for cell in netlist.cells if cell.kind == "$memwr_v2"]
         for cell in sorted(writes, key=lambda cell: cell.number("PORTID")):
             self._write(cell)
+        self.members.append("const char *broken = nullptr;")
+        for cell in netlist.cells:
+            if cell.kind == "$check":
+                self._assert(cell)
         lines = [
             "#include <cstdint>",
             HELPERS,
@@ -178,6 +185,11 @@ class Translator:
             row = self._row(cell, word, f"{name}_row")
             self.stored.append(f"if ({name}_mask) {row} ^= ({row} ^ {name}_data) & {name}_mask;")
 
+    def _assert(self, cell: Cell) -> None:
+        enabled, holds = (self._gather(cell.ports[name]) for name in ("EN", "A"))
+        message = json.dumps(cell.parameters["FORMAT"].strip())
+        self.sampled.append(f"if ({enabled} && !{holds}) broken = {message};")
+
     def _memories(self) -> Iterator[str]:
         for name, (width, depth) in self.netlist.memories.items():
             rows: dict[int, int] = {}
@@ -241,6 +253,16 @@ class Translator:
         if node.cell.kind == "$memrd_v2":
             return self._row(node.cell, node.start // WORD, self._address(node.cell))
         return expression(node.cell, node.start, node.width, self._gather)
+
+
+def _require_one_clock(netlist: Netlist) -> None:
+    edges = {
+        (*cell.ports["CLK"], cell.number("CLK_POLARITY"))
+        for cell in netlist.cells
+        if cell.kind == "$dff" or cell.number("CLK_ENABLE")
+    }
+    if len(edges) > 1:
+        raise NotImplementedError("the simulator has only one clock, and only one edge of it")
 
 
 def _number(bits: Bits) -> int:

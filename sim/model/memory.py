@@ -29,7 +29,8 @@ class Memory:
         self.allocated = [0] * len(Cell)
         self.in_use = [0] * len(Cell)
         self.most_in_use = [0] * len(Cell)
-        self.words_in_use = self.most_words = start
+        self.words_in_use = start
+        self.most_words = start  # outside the gap between frontier and stack
         self.record: Retired | None = None
         self.watcher: Watcher | None = None
         self.moved_to: dict[int, int] = {}  # by the last collection
@@ -103,7 +104,7 @@ class Memory:
 
     def _grow(self, words: int) -> None:
         self.words_in_use += words
-        self.most_words = max(self.most_words, self.words_in_use)
+        self.most_words = max(self.most_words, self.frontier + self.limit - self.stack)
         assert self.frontier <= self.stack, "a reduction took more than was reserved"
 
     def _fill(self, block: Block, words: tuple[int, ...]) -> int:

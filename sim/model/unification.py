@@ -2,7 +2,14 @@
 
 from ...firmware.isa.commands import Stop
 from ...firmware.isa.instructions import Instruction, Op
-from ...firmware.isa.registers import SCRATCH, UNIFY_WORDS, Register, Vector, code_word
+from ...firmware.isa.registers import (
+    FAILED_LEFT,
+    FAILED_RIGHT,
+    UNIFY_WORDS,
+    Register,
+    Vector,
+    code_word,
+)
 from ...firmware.isa.word import MRB, POINTER, VALUE_MASK, Cell, Tag, header, make, tag_of
 from .counting import is_counted, is_unbound, settle
 from .reclaiming import drop
@@ -78,8 +85,8 @@ def wake(m: State, chain: int) -> None:
 def unify_values(m: State, x: int, y: int, site: int) -> None:
     """For two words that are bound and differ."""
     if not x & y & POINTER:
-        m.set(SCRATCH[0], x)
-        m.set(SCRATCH[1], y)
+        m.set(FAILED_LEFT, x)
+        m.set(FAILED_RIGHT, y)
         raise Halt(Stop.UNIFICATION)
     first = header(Tag.GOAL, Vector.UNIFY, UNIFY_WORDS - 1)
     link, priority = m.registers[Register.WOKEN], m.registers[Register.PRIORITY]

@@ -13,7 +13,7 @@ class TrustingMemory(MemoryUnit):
     def elaborate(self, platform):
         m = super().elaborate(platform)
         plain_even_read = Signal()
-        m.d.sync += plain_even_read.eq(~self.heap.read_address[0] & ~self.blacken)
+        m.d.sync += plain_even_read.eq(~self.heap.read_address[0] & ~self.heap.blacken)
         with m.If(plain_even_read):
             m.d.comb += self.heap.read_data[0].eq(self.even.read_data)
         return m
@@ -24,7 +24,8 @@ class WhiteningEngine(DereferenceEngine):
 
     def elaborate(self, platform):
         m = super().elaborate(platform)
-        m.d.comb += self.value.mrb.eq(self.content.mrb & self.content.is_pointer())
+        content = self.memory.content
+        m.d.comb += self.answer.value.mrb.eq(content.mrb & content.is_pointer())
         return m
 
 
@@ -33,7 +34,7 @@ class LeakingAllocator(Allocator):
 
     def elaborate(self, platform):
         m = super().elaborate(platform)
-        m.d.comb += self.link.eq(0)
+        m.d.comb += self.port.link.eq(0)
         return m
 
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from amaranth.hdl import Fragment, MemoryInstance
-from kl1.firmware.microcode.kl1.program import microprogram
+from kl1.firmware.microcode.kl1.program import kl1_firmware, microprogram
 from kl1.rtl.config import SIMULATED
-from kl1.rtl.machine import Core
+from kl1.rtl.machine import Processor
 
 
 def changed(name, **fields):
@@ -16,9 +16,13 @@ def changed(name, **fields):
     return replace(program, steps=tuple(steps))
 
 
+def processor_with(program):
+    return Processor(SIMULATED, replace(kl1_firmware(), microprogram=program))
+
+
 def memory_rows(program):
     """What each row of each memory inside a core with that program starts as."""
-    return dict(_rows(Fragment.get(Core(SIMULATED, program), None), ()))
+    return dict(_rows(Fragment.get(processor_with(program), None), ()))
 
 
 def _rows(fragment, path):

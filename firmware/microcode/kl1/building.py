@@ -3,7 +3,7 @@
 from ...isa.instructions import Op
 from ...isa.registers import Register
 from ...isa.word import ARITY_BITS, MAX_ARITY, Cell, Tag
-from ..assembler import Assembler, Fragment
+from ..assembler import Assembler
 from ..fields import Alu, Condition, Load, Offset, Result, Size
 from ..notation import (
     CARRY,
@@ -34,6 +34,7 @@ from ..notation import (
     read,
     reuse,
     store,
+    tagged_as,
     take,
     test,
     unless,
@@ -65,12 +66,12 @@ def small_cells(u: Assembler) -> None:
 def zeroed_cells(u: Assembler) -> None:
     """Fills from the end, in pairs. The last pair may cover the header, so that comes after."""
     for op, tag in ((Op.NEW_VECTOR, Tag.VECTOR), (Op.NEW_STRING, Tag.STRING)):
-        u.instruction(op, move(U, B))  # a cell of one word must not be taken in a first step
-        u.step(take(D, tag, Cell.STRUCTURE, Size.HEADER), on_b(B), goto("fill"))
+        u.instruction(op, move(U, B))
+        u.step(take(D, tag, Cell.STRUCTURE, Size.ANY_HEADER), on_b(B), goto("fill"))
     u.instruction(Op.NEW_STRUCTURE)
     u.step(compute(U, A, Alu.SHIFT_LEFT, Literal(ARITY_BITS)))
     u.step(compute(U, U, Alu.OR, B, Tag.FUNCTOR))
-    u.step(take(D, Tag.STRUCT, Cell.STRUCTURE, Size.HEADER), on_b(U))
+    u.step(take(D, Tag.STRUCT, Cell.STRUCTURE, Size.ANY_HEADER), on_b(U))
     u.label("fill")
     u.step(compute(X, D, Alu.ADD, B))
     u.step(add(X, X, -1))
@@ -99,8 +100,7 @@ def copies(u: Assembler) -> None:
     u.step(when(test(Condition.COUNTED, A), "copy_counted"), move(X, A))
     u.label("copy_cell")
     count_elements(u, "copy")
-    like_x: Fragment = {"tag_from_c": 1, "c": X}
-    u.step(take(D, Tag.INT, Cell.STRUCTURE, Size.HEADER), like_x, store(NEW, U))
+    u.step(take(D, Tag.INT, Cell.STRUCTURE, Size.ANY_HEADER), tagged_as(X), store(NEW, U))
     u.step(when(test(Condition.COUNTING), "share_elements"), add(N, N, -1))
     u.step(when(test(Condition.LESS, N, Literal(0)), "done"))
     u.label("copy_pair")  # X is black, so the copies are

@@ -14,8 +14,8 @@ from ..notation import (
     CARRY,
     DONE,
     FLOOR,
-    MODE,
     NEW,
+    RETURN,
     TARGET,
     TOP,
     UNBIND,
@@ -34,6 +34,7 @@ from ..notation import (
     at,
     at_index,
     bind,
+    call,
     compute,
     free,
     goto,
@@ -95,7 +96,6 @@ def views(u: Assembler) -> None:
 
 
 def references(u: Assembler) -> None:
-    """`share` makes Y stand for V more references. MODE says where it goes back to."""
     u.instruction(Op.PUT_RC_VARIABLE, *_counted_cell(D, B, A), UNBIND, CARRY, DONE)
     disposable = test(Condition.DISPOSABLE, A)
     u.instruction(Op.ADD_REFERENCE, when(disposable, "share_operand"), DONE)
@@ -107,9 +107,32 @@ def references(u: Assembler) -> None:
     u.step(compute(U, U, Alu.ADD, B))
     u.step(store(at(A, Offset.ONE), U), DONE)
     u.label("share_uncounted")
-    u.step(move(V, B), also_move(MODE, Register.ZERO))
-    u.step(move(Y, A))
+    u.step(move(V, B))
+    u.step(move(Y, A), call("share"))
+    u.step(when(test(Condition.ELEMENT, A), "share_home"), move(A, Y), DONE)
+    u.label("share_home")
+    u.step(store(home_of(A), Y), move(A, Y), DONE)
 
+    u.label("share_elements")  # of X, with its copy `d`; then the reference `a` is given up
+    u.step(when(test(Condition.SAME, N, Register.ZERO), "copied"))
+    u.step(load(at_index(X, N), Y))
+    u.step(compute(FLOOR, X, Alu.ADD, N))
+    u.step(when(test(Condition.DISPOSABLE, Y), "share_element"), goto("copy_element"))
+    u.label("share_element")
+    u.step(move(V, _ONE))
+    u.step(call("share"))
+    u.step(store(at(FLOOR), Y))
+    u.label("copy_element")
+    u.step(compute(U, D, Alu.ADD, N))
+    u.step(store(at(U), Y))
+    u.step(add(N, N, -1), goto("share_elements"))
+    u.label("copied")
+    u.step(move(X, A), goto("drop"))
+    _share(u)
+
+
+def _share(u: Assembler) -> None:
+    """A subroutine that makes Y stand for V more references."""
     u.label("share")
     counted = test(Condition.COUNTED, Y)
     u.step(need(Need.FOLLOWED, a=Y), unless(counted, "insert_count"), load(at(Y, Offset.ONE), U))
@@ -125,28 +148,8 @@ def references(u: Assembler) -> None:
     u.step(add(V, V, 1))
     u.step(*_counted_cell(Y, U, V))
     u.step(store(at(TOP), Y))
-
     u.label("shared")
-    u.step(unless(has_tag(MODE, Tag.INT), "element_shared"), move(A, Y))
-    u.step(when(test(Condition.ELEMENT, A), "share_home"), DONE)
-    u.label("share_home")
-    u.step(store(home_of(A), Y), DONE)
-
-    u.label("share_elements")  # of X, with its copy `d`; then the reference `a` is given up
-    u.step(when(test(Condition.SAME, N, Register.ZERO), "copied"))
-    u.step(load(at_index(X, N), Y), also_move(MODE, Register.NIL))
-    u.step(compute(FLOOR, X, Alu.ADD, N))
-    u.step(when(test(Condition.DISPOSABLE, Y), "share_element"), goto("copy_element"))
-    u.label("share_element")
-    u.step(move(V, _ONE), goto("share"))
-    u.label("element_shared")
-    u.step(store(at(FLOOR), Y))
-    u.label("copy_element")
-    u.step(compute(U, D, Alu.ADD, N))
-    u.step(store(at(U), Y))
-    u.step(add(N, N, -1), goto("share_elements"))
-    u.label("copied")
-    u.step(move(X, A), goto("drop"))
+    u.step(RETURN)
 
 
 def counted_unification(u: Assembler) -> None:

@@ -1,8 +1,11 @@
-"""The whole microprogram."""
+"""The whole microprogram, and the firmware that holds it."""
 
 from functools import cache
 
-from ..assembler import Assembler, Microprogram
+from ...isa.instructions import Op
+from ...isa.registers import WAIT_AREA, Register, Vector
+from ..assembler import Assembler
+from ..program import Firmware, Microprogram
 from . import building, comparison, counting, guards, reclaiming, scheduling, unification
 
 ROUTINES = (
@@ -30,7 +33,18 @@ ROUTINES = (
 
 @cache
 def microprogram() -> Microprogram:
-    assembler = Assembler()
+    assembler = Assembler(Op)
     for routines in ROUTINES:
         routines(assembler)
     return assembler.assemble()
+
+
+def kl1_firmware() -> Firmware:
+    return Firmware(
+        microprogram(),
+        start=Vector.START,
+        scheduler=Vector.SCHEDULE,
+        next_register=Register.NEXT,
+        woken_register=Register.WOKEN,
+        wait_area=WAIT_AREA,
+    )

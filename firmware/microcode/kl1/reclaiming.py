@@ -12,6 +12,7 @@ from ..notation import (
     DONE,
     FLOOR,
     INTERRUPTIBLE,
+    MARK_B,
     QUIET,
     TARGET,
     TOP,
@@ -52,7 +53,7 @@ def single_cells(u: Assembler) -> None:
     white = test(Condition.WHITE_POINTER, A)
     u.instruction(Op.MARK_ELEMENT, need(Need.FOLLOWED, a=A), when(white, "blacken"), DONE)
     u.label("blacken")
-    u.step(store(home_of(A), A), move(A, A), {"mark_b": 1}, DONE)
+    u.step(store(home_of(A), A), move(A, A), MARK_B, DONE)
     for op, cell, size in (
         (Op.COLLECT_LIST, Cell.LIST, Size.TWO),
         (Op.COLLECT_STRUCTURE, Cell.STRUCTURE, Size.EXTRA),
@@ -104,7 +105,7 @@ def whole_terms(u: Assembler) -> None:
     u.step(add(N, N, -1))
     _push_garbage(u, then="drop_element")
     u.label("drop_cell")
-    u.step(free(X, Cell.STRUCTURE, Size.HEADER), on_b(U))
+    u.step(free(X, Cell.STRUCTURE, Size.ANY_HEADER), on_b(U))
 
     u.label("pop_garbage")
     u.step(read(N, Result.STACK))

@@ -4,14 +4,17 @@ from ...isa.commands import Stop
 from ...isa.instructions import Op
 from ...isa.registers import WAIT_AREA, Register, Vector, code_word
 from ...isa.word import NOTE_WORDS, UNBOUND, Cell, Tag, header
-from ..assembler import Assembler, Fragment
-from ..fields import Action, Base, Condition, Offset, Result, Size
+from ..assembler import Assembler
+from ..fields import Action, Condition, Offset, Result, Size
 from ..notation import (
     CARRY,
     DONE,
     INTERRUPTIBLE,
     NEW,
+    POP,
+    PUSH,
     TARGET,
+    WAITED,
     A,
     B,
     D,
@@ -45,17 +48,14 @@ from ..notation import (
     when,
 )
 
-_PUSH: Fragment = {"base": Base.PUSH}
-_POP: Fragment = {"base": Base.POP}
-_WAITED: Fragment = {"base": Base.WAITED}
 _NO_LINK = Literal(UNBOUND)
 _RECORD = take(D, Tag.HOOK, Cell.GOAL, Size.HEADER)
 
 
 def stack(u: Assembler) -> None:
-    u.instruction(Op.PUSH, store(_PUSH, B, A), CARRY, DONE)
-    u.instruction(Op.SPAWN, store(_PUSH, B, A), read(D, Result.EXTRA, Tag.CODE), CARRY, DONE)
-    u.instruction(Op.POP, load(_POP, D, E), DONE)
+    u.instruction(Op.PUSH, store(PUSH, B, A), CARRY, DONE)
+    u.instruction(Op.SPAWN, store(PUSH, B, A), read(D, Result.EXTRA, Tag.CODE), CARRY, DONE)
+    u.instruction(Op.POP, load(POP, D, E), DONE)
     u.instruction(Op.PUT_GOAL, _RECORD, store(NEW, B, A), DONE)
     is_record = has_tag(A, Tag.HOOK)
     u.instruction(Op.READ_RECORD, unless(is_record, TARGET), load(at(A, Offset.ONE), D, E), DONE)
@@ -64,7 +64,7 @@ def stack(u: Assembler) -> None:
 def suspension(u: Assembler) -> None:
     new_record = _RECORD, store(NEW, B), act(Action.COUNT_SUSPENSION)
     u.instruction(Op.SUSPEND, unless(test(Condition.ONE_WAIT), "suspend_on_many"), *new_record)
-    u.step(load(_WAITED, E), store(_WAITED, D), DONE)
+    u.step(load(WAITED, E), store(WAITED, D), DONE)
 
     u.label("suspend_on_many")  # Y is the ticket
     u.step(when(test(Condition.NO_WAITS), halt(Stop.NO_CLAUSE)), *new_record)
@@ -99,7 +99,7 @@ def resumption(u: Assembler) -> None:
     u.label("run_record")
     u.step(*unwake, also_move(Register.RECORD, A))
     u.step(unless(b_has_tag(Y, Tag.HOOK), named_by(X)))
-    u.step(store(_PUSH, Y, Register.NEXT))
+    u.step(store(PUSH, Y, Register.NEXT))
     u.step(move(Register.NEXT, Literal(code_word(Vector.REST))))
     u.step(leave(named_by(X)))
 

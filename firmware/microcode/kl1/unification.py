@@ -30,6 +30,7 @@ from ..notation import (
     at,
     at_c,
     bind,
+    expect_unbound,
     goto,
     halt,
     has_tag,
@@ -88,11 +89,11 @@ def _entry(u: Assembler, op: Op, carried: Fragment, note_site: Fragment) -> None
         unless(test(Condition.BINDABLE, A, B), f"{name}_other"),
         load(at(A), U),
         bind(A, B),
-        {"expect_unbound": 1, "missed": f"{name}_missed"},
+        expect_unbound(f"{name}_recovery"),
         carried,
         DONE,
     )
-    u.label(f"{name}_missed")  # if goals were waiting, the binding stands
+    u.label(f"{name}_recovery")  # if goals were waiting, the binding stands
     u.step(unless(test(Condition.FIRST_WOKEN, U), f"{name}_unusual"), move(_WOKEN, U), DONE)
     u.label(f"{name}_unusual")
     u.step(when(has_tag(U, Tag.HOOK), "splice"))

@@ -65,6 +65,7 @@ def try_program(settings: Trial, seed: int, index: int) -> Totals | Failure:
             settings,
             sources=(Source(_NAME, str(program).encode()),),
             goal=GOAL,
+            stalls=index if settings.stalls is None and index % 2 else settings.stalls,
             leaks=program.linear,
             room=random.choice(_ROOMS),
             max_reductions=MOST_REDUCTIONS,
@@ -105,6 +106,7 @@ def shrunk(failure: Failure) -> Failure:
         return False
 
     fails(replace(failure.trial, thorough=True))
+    fails(replace(failure.trial, stalls=None))
     if failure.trial.leaks and fails(replace(failure.trial, leaks=False)):
         program.linear = False
     # A fault of the collector outlives more cuts if it collects after every reduction.

@@ -45,6 +45,7 @@ class Trial:
     reclaim: Reclaim = Reclaim.MRB
     share: Share = Share.OFF
     stress: bool = False
+    stalls: int | None = None  # a seed, by which every memory of the RTL stalls at random
     leaks: bool = False  # see `Audit`
     room: int = 256
     heap: int | None = None
@@ -179,7 +180,7 @@ def _interpret(trial: Trial, image: Image) -> tuple[Behaviour, int]:
 
 class _LockStep:
     def __init__(self, image: Image, options: Options, trial: Trial, instructions: int) -> None:
-        self.image, self.options = image, options
+        self.image, self.options, self.stalls = image, options, trial.stalls
         effort = _THOROUGH_EFFORT if trial.thorough else _QUICK_EFFORT
         self.model = Model(on_boundary=Audit(image, trial.leaks, effort=effort))
         self.model.load(image, replace(options, max_cycles=instructions))
@@ -190,7 +191,7 @@ class _LockStep:
         self._last_cycle = 0
 
     def run(self) -> Totals:
-        rtl = Simulator(on_retire=self._compare, profile=True)
+        rtl = Simulator(on_retire=self._compare, profile=True, stalls=self.stalls)
         try:
             with _blaming("RTL"):
                 rtl.load(self.image, self.options)

@@ -10,15 +10,16 @@ from kl1.firmware.microcode.fields import Alu, Condition, Exit
 from kl1.firmware.microcode.kl1.program import microprogram
 from kl1.host.machine import Options
 from kl1.host.services.requests import Host
-from kl1.rtl.core import heap_access
-from kl1.rtl.machine import Core
+from kl1.rtl import machine
+from kl1.rtl.core import core as core_module
 from kl1.rtl.units.dereference import DereferenceEngine
 from kl1.sim.check.lockstep import Difference, LockStep
 from kl1.sim.cocotb import rig, runner
 from kl1.sim.model import reclaiming
 from kl1.sim.model.machine import Model
 from support.command import kl1
-from support.planting import Planter, changed
+from support.faulty_units import FAULTY
+from support.planting import Planter, changed, processor_with
 from support.running import ROOT, image_of, run
 
 SUM, GOAL = ROOT / "examples/cocotb/sum.kl1", "sum_to(3, T)"
@@ -45,7 +46,9 @@ def compare_afresh(monkeypatch, tmp_path):
 
 
 def test_a_fault_in_the_microcode_is_status_6(monkeypatch, tmp_path):
-    monkeypatch.setattr(rig, "Core", lambda config: Core(config, changed("add", alu=Alu.SUBTRACT)))
+    monkeypatch.setattr(
+        rig, "Processor", lambda _: processor_with(changed("add", alu=Alu.SUBTRACT))
+    )
     done = compare_afresh(monkeypatch, tmp_path)
     assert (done.status, done.out) == (6, "")
     assert f"model and RTL differ at step {first_step_of(Op.ADD)}\n" in done.err
@@ -56,14 +59,20 @@ def test_a_fault_in_a_unit_is_status_6(monkeypatch, tmp_path):
     class Hoarding(DereferenceEngine):
         def elaborate(self, platform):
             m = super().elaborate(platform)
-            m.d.sync += self.free.valid.eq(0)
+            m.d.sync += self.memory.free.valid.eq(0)
             return m
 
-    monkeypatch.setattr(heap_access, "DereferenceEngine", Hoarding)
+    monkeypatch.setattr(core_module, "DereferenceEngine", Hoarding)
     done = compare_afresh(monkeypatch, tmp_path)
     step = first_step(lambda step: any(block.cell == Cell.VARIABLE for block in step.freed))
     assert done.status == 6 and f"differ at step {step}\n" in done.err
     assert "! frees variable@" in done.err
+
+
+def test_a_read_that_misses_the_last_write_is_status_6(monkeypatch, tmp_path):
+    monkeypatch.setattr(machine, "MemoryUnit", FAULTY["memory"])
+    done = compare_afresh(monkeypatch, tmp_path)
+    assert done.status == 6 and "not its last write" in done.err
 
 
 @pytest.fixture
@@ -85,7 +94,7 @@ def always(exit, branch):
 
 
 def test_an_rtl_that_hangs_is_a_difference(difference):
-    found = difference("add", **always(Exit.MICRO, microprogram().entries[Op.ADD]))
+    found = difference("add", **always(Exit.MICRO, microprogram().entries[Op.ADD.value]))
     assert found.step == first_step_of(Op.ADD) and "the RTL hangs" in str(found)
 
 

@@ -41,6 +41,23 @@ def test_stalls_on_every_stream_change_no_counter(core, name):
         assert succeeds(path, core) == figures
 
 
+def test_stalls_of_every_memory_change_only_the_cycles(core):
+    clean = run_busy(core).statistics
+    for seed in range(3):
+        core.reset(stalls=seed, memories_too=True)
+        stalled = run_busy(core).statistics
+        assert stalled["cycles"] > clean["cycles"] and untimed(stalled) == untimed(clean)
+        succeeds(READING, core)
+
+
+def untimed(figures):
+    return {
+        key: untimed(value) if isinstance(value, dict) else value
+        for key, value in figures.items()
+        if key not in ("cycles", "longest")
+    }
+
+
 @pytest.mark.parametrize("collecting", [False, True])
 def test_a_reset_in_mid_run_is_followed_by_a_clean_run(core, collecting):
     random, clean = Random(0), run_busy(core)
@@ -61,7 +78,7 @@ def test_a_reset_while_it_talks_to_the_host_is_followed_by_a_clean_run(core):
     for seed in range(4):
         start(core, READING, Options(), stdin=beside(READING, ".in"))
         for _ in range(random.randrange(1, 5)):
-            while not core.advance(1000).starved:
+            while not core.advance(1000).awaits_input:
                 pass
         assert core.advance(random.randrange(1, 8)).running
         core.reset(stalls=seed)
@@ -88,7 +105,7 @@ def test_a_stopped_program_makes_way_for_another(core):
 
 def test_a_program_that_waits_for_input_can_be_stopped(core):
     start(core, READING, Options(), stdin=beside(READING, ".in"))
-    while not core.advance(1000).starved:
+    while not core.advance(1000).awaits_input:
         pass
     core.transact([Command(Action.STOP), *[Command(Action.READ_STATUS)] * 10])
     assert core.status()[Status.STOP] == Stop.LIMIT

@@ -20,7 +20,8 @@ BITS = SIMULATED.address_bits
 def harness(kind=DereferenceEngine):
     m = Module()
     m.submodules.engine = engine = kind(BITS)
-    request, content, replace, free = engine.request, engine.content, engine.replace, engine.free
+    request, answer, content = engine.request, engine.answer, engine.memory.content
+    replace, free = engine.memory.replace, engine.memory.free
     choose(m, request.valid, request.payload, content, replace.ready, free.ready)
     m.d.comb += [engine.reclaim.eq(AnyConst(2)), Assume(engine.reclaim < len(Reclaim))]
     counting = engine.reclaim == Reclaim.LRC
@@ -37,9 +38,9 @@ def harness(kind=DereferenceEngine):
             m.d.sync += all_white.eq(~request.payload.reference.mrb)
     with m.If(reading):
         m.d.sync += [
-            under_way.eq(engine.found & (engine.value.tag == Tag.REF)),
+            under_way.eq(answer.found & (answer.value.tag == Tag.REF)),
             again.eq(asked),
-            again.reference.eq(engine.value),
+            again.reference.eq(answer.value),
             all_white.eq(all_white & ~content.mrb),
         ]
     # For the induction: the reference in hand sums up the chain so far.
@@ -49,18 +50,19 @@ def harness(kind=DereferenceEngine):
     is_single = all_white & ~content.mrb
     is_black = Mux(counting, content.mrb, ~is_single & (content.tag >= Tag.REF))
     m.d.comb += [
-        Assert(engine.found == reading & is_bound),
-        Assert(engine.unbound == reading & ~is_bound),
+        Assert(answer.reading == reading),
+        Assert(answer.found == reading & is_bound),
+        Assert(answer.unbound == reading & ~is_bound),
     ]
-    with m.If(engine.found):
+    with m.If(answer.found):
         m.d.comb += [
-            Assert((engine.value.tag == content.tag) & (engine.value.value == content.value)),
-            Assert(engine.value.mrb == is_black),
+            Assert((answer.value.tag == content.tag) & (answer.value.value == content.value)),
+            Assert(answer.value.mrb == is_black),
             Cover(is_later_link & ~counting & ~content.mrb & is_black & (content.tag == Tag.LIST)),
         ]
     was_unbound, variable = Signal(), asked.reference.value[:BITS]
-    m.d.sync += was_unbound.eq(engine.unbound)
-    m.d.comb += Assert(implies(was_unbound, engine.variable == variable))
+    m.d.sync += was_unbound.eq(answer.unbound)
+    m.d.comb += Assert(implies(was_unbound, answer.variable == variable))
     m.d.comb += Cover(was_unbound & is_later_link)
 
     # What is owed is offered until it is taken, once, before the next request; nothing else is.

@@ -20,7 +20,8 @@ def harness(kind=MemoryUnit):
     m = Module()
     m.submodules.unit = unit = kind(BITS)
     heap = unit.heap
-    choose(m, heap.read_address, heap.write_address, heap.write_data, heap.write_mask, unit.blacken)
+    choose(m, heap.read_address, heap.write_address, heap.write_data)
+    choose(m, heap.read_mask, heap.write_mask, heap.blacken)
     watched = Signal(BITS)
     m.d.comb += watched.eq(AnyConst(BITS))
 
@@ -35,10 +36,10 @@ def harness(kind=MemoryUnit):
     collided = _banks(m, unit, watched, written, latest)
 
     expected, blackened = Signal(Word), Signal()
-    m.d.sync += [expected.eq(latest), blackened.eq(unit.blacken)]
+    m.d.sync += [expected.eq(latest), blackened.eq(heap.blacken)]
     for lane in range(2):
         asked, found = Signal(name=f"asked_{lane}"), heap.read_data[lane]
-        m.d.sync += asked.eq(written & is_watched(heap.read_address, lane))
+        m.d.sync += asked.eq(written & heap.read_mask[lane] & is_watched(heap.read_address, lane))
         with m.If(asked):
             m.d.comb += [
                 Assert((found.tag == expected.tag) & (found.value == expected.value)),
@@ -46,9 +47,6 @@ def harness(kind=MemoryUnit):
                 Cover(collided & watched[0]),
                 Cover(~collided & ~watched[0] & found.mrb & ~expected.mrb),
             ]
-            if lane == 0:
-                m.d.comb += Assert(unit.unbound == (expected.tag == Tag.UNBOUND))
-                m.d.comb += Assert(unit.hooked == (expected.tag == Tag.HOOK))
     return m
 
 
@@ -58,7 +56,7 @@ def _banks(m, unit, watched, written, latest):
     m.d.sync += collided.eq(0)
     for parity, bank in enumerate((unit.even, unit.odd)):
         holds_it = watched[0] == parity
-        reads = holds_it & (bank.read_address == watched[1:])
+        reads = holds_it & (bank.read_address == watched[1:]) & bank.read_enable
         writes = holds_it & (bank.write_address == watched[1:]) & bank.write_enable
         m.d.sync += bank.read_data.eq(Mux(reads & ~writes, row, AnySeq(WORD_BITS)))
         with m.If(writes):

@@ -1,0 +1,137 @@
+"""A core: the pipeline's stages, joined to each other and to their units."""
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out, connect, flipped
+
+from ...firmware.isa.schemes import Reclaim
+from ...firmware.isa.word import VALUE_BITS, WORD_BITS
+from ...firmware.microcode.program import Firmware
+from ..config import Config
+from ..layouts import EVENTS, effects_layout, settings_layout
+from ..memory.ports import HeapPort, ReadPort
+from ..units.allocator import Allocator
+from ..units.alu import ArithmeticUnit
+from ..units.dereference import DereferenceEngine
+from ..units.register_file import RegisterRead
+from ..units.scheduler import Scheduler
+from .execute import Execute
+from .fetch import Fetch
+from .load_store import LoadStore
+from .operands import Operands
+from .ports import CollectionPort, MailPort, RunPort
+from .trace import Tracer
+from .writeback import WriteBack
+
+
+class Core(wiring.Component):
+    """Every memory answers it in a cycle. One that cannot has the whole core frozen meanwhile.
+
+    `prepare` comes in the cycle before `run.start`. docs/architecture.md has the diagram.
+    """
+
+    def __init__(self, config: Config, firmware: Firmware) -> None:
+        self.config = config
+        self.firmware = firmware
+        encoding = config.encoding
+        super().__init__(
+            {
+                "settings": In(settings_layout(config)),
+                "prepare": In(1),
+                "run": In(RunPort(config)),
+                "code": Out(ReadPort(encoding.code_bits, encoding.bits)),
+                "heap": Out(HeapPort(config.address_bits)),
+                "mail": Out(MailPort()),
+                "collection": Out(CollectionPort(config)),
+                "register": In(RegisterRead(encoding.register_bits, WORD_BITS)),
+                "wanted": Out(VALUE_BITS),  # the words that a guard last asked for
+                "trace": Out(effects_layout(config)),
+                "events": Out(EVENTS),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        config, firmware, run, collection = self.config, self.firmware, self.run, self.collection
+        m.submodules.fetch = fetch = Fetch(config, firmware.microprogram)
+        m.submodules.operands = operands = Operands(config, firmware.next_register)
+        m.submodules.execute = execute = Execute(config, firmware)
+        m.submodules.load_store = load_store = LoadStore(config, firmware.wait_area)
+        m.submodules.write_back = write_back = WriteBack(config)
+        m.submodules.tracer = tracer = Tracer(config)
+        m.submodules.alu = alu = ArithmeticUnit()
+        m.submodules.engine = engine = DereferenceEngine(config.address_bits)
+        m.submodules.allocator = allocator = Allocator(config.address_bits)
+        m.submodules.scheduler = scheduler = Scheduler(config)
+
+        # Steps go down the pipeline, and results and branches come back up.
+        connect(m, fetch.decoded, operands.decoded)
+        connect(m, operands.issued, execute.issued)
+        connect(m, operands.next_goal, fetch.next_goal)
+        m.d.comb += [
+            write_back.executed.eq(execute.executed),
+            write_back.loaded.eq(self.heap.read_data),
+            operands.executed.eq(execute.executed),
+            operands.written.eq(write_back.written),
+            execute.bind_failed.eq(write_back.bind_failed),
+            fetch.redirect.eq(execute.redirect),
+            operands.flush.eq(execute.redirect.valid),
+        ]
+
+        connect(m, execute.alu, alu)
+        connect(m, execute.scheduler, scheduler.port)
+        connect(m, execute.load_store, load_store.port)
+        connect(m, execute.follow, engine.request)
+        connect(m, engine.memory, load_store.engine)
+        connect(m, load_store.allocator, allocator.port)
+        m.d.comb += [
+            execute.followed.eq(engine.answer),
+            write_back.followed.eq(engine.answer),
+            load_store.element_home.eq(operands.written_home),
+        ]
+
+        connect(m, flipped(run), execute.run)
+        connect(m, flipped(self.register), operands.host)
+        connect(m, fetch.code, flipped(self.code))
+        connect(m, load_store.heap, flipped(self.heap))
+        connect(m, execute.mail, flipped(self.mail))
+        counting, state = Signal(), scheduler.port.state
+        m.d.comb += [
+            fetch.enable.eq(run.start | run.running),
+            counting.eq(self.settings.reclaim == Reclaim.LRC),
+            execute.counting.eq(counting),
+            load_store.counting.eq(counting),
+            engine.reclaim.eq(self.settings.reclaim),
+            scheduler.settings.eq(self.settings),
+            scheduler.start.eq(self.prepare),
+            scheduler.cell.eq(tracer.trace.cell),
+            self.wanted.eq(state.wanted),
+        ]
+
+        # The heap is laid out at the start, and again after each collection.
+        frontier = Mux(run.start, self.settings.heap_start, collection.new_frontier)
+        for unit in (allocator, scheduler):
+            m.d.comb += [unit.restart.eq(run.start | collection.done), unit.restart_at.eq(frontier)]
+        m.d.comb += [
+            collection.request.eq(execute.collect),
+            collection.frontier.eq(allocator.frontier),
+            collection.stack.eq(state.stack),
+            collection.goals.eq(state.goals),
+            collection.needed.eq(state.needed),
+            execute.collected.eq(collection.done),
+        ]
+
+        m.d.comb += [
+            tracer.progress.eq(execute.progress),
+            tracer.heap.eq(load_store.effects),
+            tracer.collected.eq(collection.done),
+            tracer.written.eq(write_back.written),
+            tracer.bind_failed.eq(write_back.bind_failed),
+            tracer.bind_is_undone.eq(write_back.bind_is_undone),
+            tracer.pc.eq(run.pc),
+            tracer.frontier.eq(allocator.frontier),
+            tracer.stack.eq(state.stack),
+            self.trace.eq(tracer.trace),
+            self.events.eq(tracer.events),
+        ]
+        return m

@@ -1,0 +1,108 @@
+"""What passes from one stage of the pipeline to the next."""
+
+from amaranth.lib import data
+
+from ...firmware.isa.observation import MICRO_ADDRESS_BITS, Cause
+from ...firmware.microcode.fields import Microword
+from ..config import Config
+from ..layouts import register_write_layout
+from ..word import Word
+
+
+def source_layout(config: Config) -> data.StructLayout:
+    """Where a port's word comes from. A constant comes with register 0, which is never written."""
+    return data.StructLayout({"register": config.encoding.register_bits, "mark": 1, "element": 1})
+
+
+def instruction_layout(config: Config) -> data.StructLayout:
+    """What the execute stage needs of the instruction that a step belongs to."""
+    code_bits, register_bits = config.encoding.code_bits, config.encoding.register_bits
+    return data.StructLayout(
+        {
+            "pc": code_bits,
+            "micro_pc": MICRO_ADDRESS_BITS,
+            "target": code_bits,
+            "extra": code_bits,
+            "d": register_bits,  # the step's two destinations
+            "e": register_bits,
+            "commit": 1,
+            "ends_reduction": 1,
+            "after_execute": 1,  # with either of these, the step is the first of a reduction
+            "after_proceed": 1,
+        }
+    )
+
+
+def decoded_layout(config: Config) -> data.StructLayout:
+    """From fetch to operands."""
+    return data.StructLayout(
+        {
+            "step": Microword,
+            "instruction": instruction_layout(config),
+            "sources": data.ArrayLayout(source_layout(config), 3),
+            "has_constant": 1,  # port B takes `constant`, and no register
+            "constant": Word,
+        }
+    )
+
+
+def issued_layout(config: Config) -> data.StructLayout:
+    """From operands to execute."""
+    return data.StructLayout(
+        {
+            "step": Microword,
+            "instruction": instruction_layout(config),
+            "sources": data.ArrayLayout(source_layout(config), 3),
+            "a": Word,
+            "b": Word,
+            "c": Word,
+            "home": config.address_bits,  # where the register on port A was loaded from
+            "awaits_load": 1,  # a port's word is still on its way from the heap
+        }
+    )
+
+
+def redirect_layout(config: Config) -> data.StructLayout:
+    """From execute to fetch: go to an instruction's first step, or else to `micro_pc`."""
+    return data.StructLayout(
+        {"valid": 1, "pc": config.encoding.code_bits, "first": 1, "micro_pc": MICRO_ADDRESS_BITS}
+    )
+
+
+def executed_layout(config: Config) -> data.StructLayout:
+    """From execute to write-back. The results are known early, and count only if the step fires."""
+    return data.StructLayout(
+        {
+            "fires": 1,
+            "results": data.ArrayLayout(register_write_layout(config), 2),
+            "loads": 2,  # that result's word will come from the heap instead
+            "address": config.address_bits,
+            "expects_unbound": 1,
+            "wants_follow": 1,  # the value that the engine finds is for the register `followed`
+            "followed": config.encoding.register_bits,
+        }
+    )
+
+
+def written_layout(config: Config) -> data.ArrayLayout:
+    """From write-back to operands: what goes into the registers in this cycle."""
+    fields = {
+        "write": register_write_layout(config),
+        "is_certain": 1,  # the write is a step's, so it was known at the start of the cycle
+        "is_loaded": 1,
+        "home": config.address_bits,
+    }
+    return data.ArrayLayout(data.StructLayout(fields), 2)
+
+
+# From execute to the trace: how the cycle went.
+PROGRESS = data.StructLayout(
+    {
+        "cause": Cause,
+        "micro_pc": MICRO_ADDRESS_BITS,
+        "branched": 1,
+        "retires": 1,
+        "commits": 1,
+        "suspends": 1,
+    }
+)

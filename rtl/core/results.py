@@ -1,0 +1,40 @@
+"""The word that a step makes for its first destination."""
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data
+
+from ...firmware.isa.word import ARITY_BITS
+from ...firmware.microcode.fields import Result
+from ..word import Word
+
+
+def result_of(
+    m: Module, issued: data.View, scheduler: data.View, alu: Value, new_cell: Value, received: Word
+) -> Word:
+    step, a = issued.step, issued.a
+    no_arity = Const(0, ARITY_BITS)
+    words = {Result.A: a, Result.B: issued.b, Result.RECEIVED: received}
+    values = {
+        Result.ALU: alu,
+        Result.NEW: new_cell,
+        Result.NAME: a.value[ARITY_BITS:],
+        Result.TAG: a.tag,
+        Result.EXTRA: Cat(no_arity, issued.instruction.extra),
+        Result.PC: Cat(no_arity, issued.instruction.pc),
+        Result.STACK: scheduler.stack,
+        Result.ROOM: scheduler.room,
+        Result.WAITS: scheduler.waits,
+    }
+    result = Signal(Word)
+    m.d.comb += [
+        result.tag.eq(Mux(step.tag_from_c, issued.c.tag, step.tag)),
+        result.mrb.eq(step.black),
+    ]
+    with m.Switch(step.result):
+        for source, whole in words.items():
+            with m.Case(source):
+                m.d.comb += result.eq(whole)
+        for source, value in values.items():
+            with m.Case(source):
+                m.d.comb += result.value.eq(value)
+    return result

@@ -1,0 +1,60 @@
+"""The last stage: a result, a loaded word or the engine's value goes to its register."""
+
+from amaranth import Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...firmware.isa.word import Tag
+from ..config import Config
+from ..units.dereference import answer_layout
+from ..word import Pair
+from .records import executed_layout, written_layout
+
+
+class WriteBack(wiring.Component):
+    """It never stalls. A bind stores before it looks, so only this stage sees whether it failed."""
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(
+            {
+                "executed": In(executed_layout(config)),
+                "loaded": In(Pair),
+                "followed": In(answer_layout(config.address_bits)),
+                "written": Out(written_layout(config)),
+                "bind_failed": Out(1),
+                "bind_is_undone": Out(1),  # it has overwritten a value, which microcode puts back
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        executed, followed = self.executed, self.followed
+        held = Signal.like(executed)
+        m.d.sync += [
+            held.eq(executed),
+            held.expects_unbound.eq(executed.fires & executed.expects_unbound),
+        ]
+        with m.If(executed.wants_follow):
+            m.d.sync += held.results[0].register.eq(executed.followed)
+
+        for index, written in enumerate(self.written):
+            result = held.results[index]
+            m.d.sync += result.valid.eq(executed.fires & executed.results[index].valid)
+            m.d.comb += [
+                written.write.eq(result),
+                written.is_certain.eq(result.valid),
+                written.is_loaded.eq(result.valid & held.loads[index]),
+                written.home.eq(held.address + index),
+            ]
+            with m.If(held.loads[index]):
+                m.d.comb += written.write.word.eq(self.loaded[index])
+        with m.If(followed.reading):
+            first = self.written[0].write
+            m.d.comb += [first.word.eq(followed.value), first.valid.eq(followed.found)]
+
+        overwritten = self.loaded[0]
+        m.d.comb += [
+            self.bind_failed.eq(held.expects_unbound & ~overwritten.has(Tag.UNBOUND)),
+            self.bind_is_undone.eq(self.bind_failed & ~overwritten.has(Tag.HOOK)),
+        ]
+        return m
