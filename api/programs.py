@@ -12,12 +12,13 @@ from .firmware.isa.image_file import ImageError, looks_like_image, write_image
 from .firmware.isa.schemes import Reclaim, Share, scheme_named
 from .host.execution import execute
 from .host.machine import (
-    BOARD_HEAP_WORDS,
     MAX_CYCLE_LIMIT,
-    MAX_HEAP_WORDS,
     MIN_HEAP_WORDS,
     Machine,
     Options,
+    cache_words_for,
+    default_heap_words,
+    most_heap_words,
 )
 from .host.outcome import Result
 from .host.services.requests import Host
@@ -57,24 +58,31 @@ def run(
     *,
     on: str | Machine = "rtl",
     stdin: bytes = b"",
-    heap: int = BOARD_HEAP_WORDS,
+    heap: int | None = None,
     max_cycles: int | None = None,
     share: str = "off",
     collect_always: bool = False,
+    memory: str | None = None,
+    cache: int | None = None,
 ) -> Result:
     """A program that fails gives a result too. Raises MachineError and HostError."""
-    options = checked_options(heap, max_cycles, share, collect_always)
+    options = checked_options(
+        heap, max_cycles, share, collect_always, cache_words_for(memory, cache)
+    )
     stdout, stderr = io.BytesIO(), io.BytesIO()
     host = Host(image.atoms, io.BytesIO(stdin), stdout, stderr)
     result = execute(on if isinstance(on, Machine) else _machine(on), image, options, host)
     return replace(result, output=stdout.getvalue(), error_output=stderr.getvalue())
 
 
-def checked_options(heap: int, max_cycles: int | None, share: str, collect_always: bool) -> Options:
-    _check_range("heap", heap, MIN_HEAP_WORDS, MAX_HEAP_WORDS)
+def checked_options(
+    heap: int | None, max_cycles: int | None, share: str, collect_always: bool, cache_words: int = 0
+) -> Options:
+    heap = default_heap_words(cache_words) if heap is None else heap
+    _check_range("heap", heap, MIN_HEAP_WORDS, most_heap_words(cache_words))
     if max_cycles is not None:
         _check_range("max_cycles", max_cycles, 1, MAX_CYCLE_LIMIT)
-    return Options(heap, max_cycles, scheme_named(Share, share), collect_always)
+    return Options(heap, max_cycles, scheme_named(Share, share), collect_always, cache_words)
 
 
 def _machine(name: str) -> Machine:

@@ -1,7 +1,8 @@
 """What describes a board. Nothing here imports Amaranth, which is slow to load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ..firmware.isa.caches import SDRAM_CODE_WORDS, SDRAM_HEAP_WORDS
 from ..firmware.isa.commands import INSTRUCTION_SET
 from ..firmware.isa.encoding import Encoding
 from ..firmware.isa.serial_protocol import BAUD, PROTOCOL, Identity
@@ -19,6 +20,8 @@ class Size:
     code_words: int
     register_bits: int = 6
     share_rows: int = SHARE_ROWS
+    cache_words: int = 0  # with these two, heap and code lie in SDRAM
+    code_cache_words: int = 0
 
     @property
     def address_bits(self) -> int:
@@ -27,6 +30,16 @@ class Size:
     @property
     def encoding(self) -> Encoding:
         return Encoding(self.register_bits, max(ARITY_BITS, (self.code_words - 1).bit_length()))
+
+
+@dataclass(frozen=True)
+class Sdram:
+    """A board's build with `--memory sdram`."""
+
+    cache_words: int
+    most_cache_words: int  # that its block RAM has room for
+    code_cache_words: int
+    seed: int
 
 
 @dataclass(frozen=True)
@@ -40,6 +53,28 @@ class Board:
     held_high: tuple[tuple[str, str], ...] = ()  # pins, each a resource and its subsignal
     loader_advice: str = "is the board plugged in?"  # for when openFPGALoader fails
     flash_risk: str = ""  # ends the sentence "writing this board's flash memory ..."
+    sdram: Sdram | None = None
+    other_memory: str = "no SDRAM"  # ends the sentence "it has ...", if `sdram` is None
+
+    def with_sdram(self, cache_words: int | None = None) -> "Board":
+        if not self.sdram:
+            raise BuildError(
+                f"--memory sdram needs a ULX3S's SDR SDRAM; {self.name} has {self.other_memory}"
+            )
+        sdram, cache_words = self.sdram, cache_words or self.sdram.cache_words
+        if cache_words > sdram.most_cache_words:
+            raise BuildError(
+                f"--cache is {cache_words:,} words, "
+                f"and {self.name} has block RAM for {sdram.most_cache_words:,}"
+            )
+        size = replace(
+            self.size,
+            heap_words=SDRAM_HEAP_WORDS,
+            code_words=SDRAM_CODE_WORDS,
+            cache_words=cache_words,
+            code_cache_words=sdram.code_cache_words,
+        )
+        return replace(self, size=size, seed=sdram.seed)
 
     @property
     def cycles_per_bit(self) -> float:
@@ -57,4 +92,5 @@ class Board:
             code_bits=size.encoding.code_bits,
             share_rows=size.share_rows,
             clock_khz=round(self.clock_mhz * 1000),
+            cache_words=size.cache_words,
         )

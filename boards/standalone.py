@@ -9,9 +9,10 @@ from amaranth.lib.wiring import Out
 from ..firmware.isa.commands import INSTRUCTION_SET
 from ..firmware.microcode.program import Firmware
 from ..rtl.layouts import access_layout, effects_layout
+from ..rtl.machine import Processor
 from .board import Size
 from .memories import attach_rams
-from .system import processor_of
+from .system import config_of
 
 _STREAMS = ("command", "reply", "sent", "received")
 
@@ -21,7 +22,7 @@ class Standalone(wiring.Component):
 
     def __init__(self, size: Size, firmware: Firmware | None = None) -> None:
         self.size = size
-        self.processor = processor_of(size, firmware)
+        self.processor = Processor(config_of(size), firmware)
         config, members = self.processor.config, self.processor.signature.members
         super().__init__(
             {

@@ -6,10 +6,11 @@ from amaranth.lib.wiring import In, Out
 
 from ..firmware.isa.commands import Stop
 from ..firmware.isa.observation import Cause
-from ..firmware.microcode.program import Firmware
+from ..rtl.cached_machine import CachedProcessor, Caches
 from ..rtl.config import Config
 from ..rtl.layouts import among
 from ..rtl.machine import Processor
+from ..rtl.sdram.chip import Pins
 from .board import Board, Size
 from .link.frames import Deframer, Framer
 from .link.server import Server
@@ -19,8 +20,8 @@ from .memories import attach_rams
 LIGHTS = data.StructLayout({"running": 1, "collecting": 1, "done": 1, "failed": 1})
 
 
-def processor_of(size: Size, firmware: Firmware | None = None) -> Processor:
-    return Processor(Config(size.address_bits, size.encoding, size.share_rows), firmware)
+def config_of(size: Size) -> Config:
+    return Config(size.address_bits, size.encoding, size.share_rows)
 
 
 class System(wiring.Component):
@@ -31,6 +32,7 @@ class System(wiring.Component):
         self.sliced = sliced
         super().__init__(
             {"rx": In(1, init=1), "tx": Out(1, init=1), "lights": Out(LIGHTS), "working": Out(1)}
+            | ({"sdram": Out(Pins())} if board.size.cache_words else {})
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -41,9 +43,19 @@ class System(wiring.Component):
         m.submodules.server = server = Server(self.board.identity)
         m.submodules.framer = framer = Framer()
         m.submodules.transmitter = transmitter = Transmitter(cycles_per_bit)
-        processor = processor_of(size)
-        m.submodules.processor = ResetInserter(server.reset_core)(processor)
-        attach_rams(m, processor, size.heap_words, size.code_words, self.sliced)
+        if size.cache_words:
+            caches = Caches(size.cache_words, size.code_cache_words)
+            processor = CachedProcessor(config_of(size), caches, self.board.clock_mhz, self.sliced)
+            wiring.connect(m, processor.pins, wiring.flipped(self.sdram))
+            m.d.comb += processor.reset.eq(server.reset_core)
+            memory_failed = processor.memory_failed
+        else:
+            processor, memory_failed = (
+                ResetInserter(server.reset_core)(Processor(config_of(size))),
+                0,
+            )
+            attach_rams(m, processor, size.heap_words, size.code_words, self.sliced)
+        m.submodules.processor = processor
 
         wiring.connect(m, receiver.bytes, deframer.bytes)
         wiring.connect(m, deframer.items, server.requests)
@@ -63,6 +75,8 @@ class System(wiring.Component):
             self.lights.running.eq(processor.running),
             self.lights.collecting.eq(processor.collecting),
             self.lights.done.eq(done),
-            self.lights.failed.eq(~done & ~among(processor.stop, Stop.RUNNING, Stop.IDLE)),
+            self.lights.failed.eq(
+                ~done & ~among(processor.stop, Stop.RUNNING, Stop.IDLE) | memory_failed
+            ),
         ]
         return m

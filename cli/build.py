@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from ..boards.catalogue import BOARDS
 from ..boards.flow.flash import find_loader, flash
+from .boards import add_board, chosen_board
 from .errors import say
 from .flash import warn_of_flashing
 from .options import output_folder, whole_number
@@ -13,7 +13,7 @@ _CLOCKS_MHZ = (18, 200)
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("--board", required=True, choices=BOARDS)
+    add_board(parser)
     parser.add_argument("--out", required=True, metavar="DIR", help="gets the bitstream and logs")
     parser.add_argument("--flash", action="store_true", help="then do as `kl1 flash DIR` does")
     parser.add_argument(
@@ -33,7 +33,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from ..boards.flow.build import build  # Amaranth is slow to import
 
-    board, folder = BOARDS[arguments.board], output_folder(arguments.out)
+    board, folder = chosen_board(arguments), output_folder(arguments.out)
     if arguments.flash:
         find_loader()
         warn_of_flashing(board)

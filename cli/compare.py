@@ -23,8 +23,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    image = load_image(arguments)
-    core = RiggedCore(arguments.simulator)
+    options, image = machine_options(arguments), load_image(arguments)
+    core = RiggedCore(arguments.simulator, sdram=bool(options.cache_words))
 
     def prepare(stack: ExitStack) -> RiggedCore:
         stack.enter_context(core)
@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> int:
         return core
 
     try:
-        result = run_on(prepare, image, machine_options(arguments))
+        result = run_on(prepare, image, options)
     except Difference as difference:
         say(str(difference))
         return DIFFERENCE_STATUS

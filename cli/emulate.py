@@ -6,20 +6,20 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import boards
+from .. import boards as boards_package
 from ..boards.board import Board
-from ..boards.catalogue import BOARDS
 from ..sim.compiled.emulator import Emulator, emulator_library
+from .boards import add_board, chosen_board
 from .errors import say
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("--board", required=True, choices=BOARDS)
+    add_board(parser)
     parser.epilog = "It prints the port's name for `kl1 run --on board`, and serves until Ctrl-C."
 
 
 def run(arguments: Namespace) -> int:
-    board = BOARDS[arguments.board]
+    board = chosen_board(arguments)
     on_terminal = sys.stderr and sys.stderr.isatty()
 
     def announce(port: str) -> None:
@@ -39,9 +39,11 @@ def run(arguments: Namespace) -> int:
 def library_for(board: Board) -> Path:
     def system() -> Any:
         from ..boards.system import System  # Amaranth is slow to import
+        from ..sim.sdram.board import BoardWithChip
 
-        return System(board, sliced=False)  # a memory for each bit is slow to simulate
+        design = System(board, sliced=False)  # a memory for each bit is slow to simulate
+        return BoardWithChip(design, board.clock_mhz) if board.size.cache_words else design
 
-    folder = Path(str(boards.__file__)).parent
+    folder = Path(str(boards_package.__file__)).parent
     files = [*folder.glob("*.py"), *folder.glob("link/*.py")]
     return emulator_library(f"{board.name}-{zlib.crc32(repr(board).encode()):08x}", files, system)

@@ -15,7 +15,7 @@ from ..host.outcome import DIFFERENCE_STATUS
 from ..sim.check.fuzz.campaign import Failure, run_campaign, shrunk
 from ..sim.check.fuzz.trial import Fault, TooLong, Totals, Trial, check
 from .errors import UsageError, naming, say
-from .options import add_machine_options, add_stalls, whole_number
+from .options import add_machine_options, add_stalls, cache_words, whole_number
 from .progress import ProgressLine
 
 _MOST_JOBS = 256
@@ -55,6 +55,7 @@ def run(arguments: Namespace) -> int:
         reclaim=arguments.reclaim or Reclaim.MRB,
         share=arguments.share or Share.OFF,
         stress=arguments.collect_always,
+        cache_words=cache_words(arguments),
         stalls=arguments.stalls,
         heap=arguments.heap,
         max_instructions=arguments.max_cycles,
@@ -144,6 +145,7 @@ def _options(trial: Trial) -> list[str]:
         *("--goal", trial.goal or "main", "--reclaim", scheme_name(trial.reclaim)),
         *("--share", scheme_name(trial.share), *heap),
         *["--collect-always"] * trial.stress,
+        *["--memory", "sdram", "--cache", str(trial.cache_words)] * bool(trial.cache_words),
         *["--stalls", str(trial.stalls)] * (trial.stalls is not None),
         *["--leaks"] * trial.leaks,
     ]

@@ -8,14 +8,19 @@ from pathlib import Path
 
 from ..firmware.compiler.loader import load
 from ..firmware.compiler.syntax.encodings import encoding_named
+from ..firmware.isa.caches import CACHE_WORDS, MAX_CACHE_WORDS, MIN_CACHE_WORDS, SDRAM_HEAP_WORDS
 from ..firmware.isa.image import Image
 from ..firmware.isa.schemes import Reclaim, Share, scheme_name, scheme_named
 from ..host.machine import (
     BOARD_HEAP_WORDS,
     MAX_CYCLE_LIMIT,
     MAX_HEAP_WORDS,
+    MEMORIES,
     MIN_HEAP_WORDS,
     Options,
+    cache_words_for,
+    default_heap_words,
+    most_heap_words,
 )
 from .errors import UsageError, say
 
@@ -52,7 +57,7 @@ def add_limits(parser: ArgumentParser, about_cycles: str) -> None:
         "--heap",
         metavar="WORDS",
         type=whole_number(MIN_HEAP_WORDS, MAX_HEAP_WORDS),
-        help=f"the heap's size (default: the board's, {BOARD_HEAP_WORDS})",
+        help=f"the heap's size (default: {BOARD_HEAP_WORDS}, or {SDRAM_HEAP_WORDS} in SDRAM)",
     )
     parser.add_argument(
         "--max-cycles",
@@ -62,6 +67,34 @@ def add_limits(parser: ArgumentParser, about_cycles: str) -> None:
     )
 
 
+def add_memory(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--memory",
+        choices=MEMORIES,
+        help="where heap and code lie: in block RAM (default), or in SDRAM behind caches",
+    )
+    parser.add_argument(
+        "--cache",
+        metavar="WORDS",
+        type=whole_number(MIN_CACHE_WORDS, MAX_CACHE_WORDS),
+        help="the data cache of --memory sdram, a power of two (default: the board's)",
+    )
+
+
+def cache_words(arguments: Namespace, default: int = CACHE_WORDS) -> int:
+    """0 for block RAM."""
+    try:
+        words = cache_words_for(arguments.memory, arguments.cache, default)
+    except ValueError as problem:
+        raise UsageError(f"--cache: {problem}") from None
+    heap = getattr(arguments, "heap", None) or 0
+    if heap > most_heap_words(words):
+        raise UsageError(f"--heap is {heap:,} words, and the SDRAM holds {SDRAM_HEAP_WORDS:,}")
+    if words and getattr(arguments, "stalls", None) is not None:
+        raise UsageError("--stalls is for block RAM; the caches of --memory sdram stall anyway")
+    return words
+
+
 def add_stalls(parser: ArgumentParser, summary: str) -> None:
     parser.add_argument("--stalls", metavar="SEED", type=whole_number(0, 10**9), help=summary)
 
@@ -69,6 +102,7 @@ def add_stalls(parser: ArgumentParser, summary: str) -> None:
 def add_machine_options(parser: ArgumentParser) -> None:
     """MACHINE in the manual. An option that is not given is None."""
     add_compiler_options(parser)
+    add_memory(parser)
     add_limits(parser, "stop after N cycles; on the model, N instructions")
     _add_choice(parser, "--share", Share, "when equal terms are merged (default: off)")
     parser.add_argument(
@@ -76,9 +110,11 @@ def add_machine_options(parser: ArgumentParser) -> None:
     )
 
 
-def machine_options(arguments: Namespace, default_heap: int = BOARD_HEAP_WORDS) -> Options:
+def machine_options(arguments: Namespace) -> Options:
+    cache = cache_words(arguments)
     return Options(
-        heap_words=arguments.heap or default_heap,
+        heap_words=arguments.heap or default_heap_words(cache),
+        cache_words=cache,
         max_cycles=arguments.max_cycles,
         share=arguments.share or Share.OFF,
         stress=arguments.collect_always,

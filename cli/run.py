@@ -5,6 +5,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 
 from ..boards.catalogue import SIMULATED_BOARD
@@ -16,7 +17,14 @@ from ..host.outcome import Outcome, Result
 from ..host.services.requests import Host
 from ..sim.check.trace import TraceWriter
 from .errors import UsageError, naming, say
-from .options import add_files, add_machine_options, check_outputs, load_image, machine_options
+from .options import (
+    add_files,
+    add_machine_options,
+    cache_words,
+    check_outputs,
+    load_image,
+    machine_options,
+)
 from .progress import ProgramStream, ProgressLine
 from .summary import summary
 
@@ -68,6 +76,7 @@ def _check(arguments: Namespace) -> None:
             raise UsageError(f"--{option} works only with {needed}, not --on {arguments.on}")
     if arguments.on == "board" and not arguments.port:
         raise UsageError("--on board needs --port, the board's serial port, as in /dev/ttyUSB0")
+    cache_words(arguments)
     outputs = {f"--{option}": getattr(arguments, option) for option in ("stats", "trace", "vcd")}
     check_outputs(outputs, arguments.files)
 
@@ -103,8 +112,16 @@ def _run_on_board(arguments: Namespace, image: Image) -> tuple[Result, float]:
     from ..host.serial.machine import Board
 
     with Board(arguments.port) as board:
-        options = machine_options(arguments, board.identity.heap_words)
-        return run_on(lambda _: board, image, options), board.identity.clock_khz / 1000
+        identity, asked = board.identity, cache_words(arguments, board.identity.cache_words or 1)
+        if (arguments.memory or arguments.cache) and asked != identity.cache_words:
+            built = f"sdram --cache {identity.cache_words}" if identity.cache_words else "block"
+            raise UsageError(f"{arguments.port}: the board was built with --memory {built}")
+        options = replace(
+            machine_options(arguments),
+            heap_words=arguments.heap or identity.heap_words,
+            cache_words=identity.cache_words,
+        )
+        return run_on(lambda _: board, image, options), identity.clock_khz / 1000
 
 
 def _machine(arguments: Namespace, image: Image, stack: ExitStack) -> Machine:

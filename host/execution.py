@@ -19,7 +19,7 @@ def execute(
     if not fits(image, options):
         verdict = too_large(image, options)
         nothing = [0] * STATUS_WORDS
-        figures = statistics(verdict.outcome, nothing, options.heap_words, machine.counts_cycles)
+        figures = statistics(verdict.outcome, nothing, options, machine.counts_cycles)
         return Result(verdict.outcome, verdict.status, verdict.message, figures, {})
     machine.load(image, options)
     try:
@@ -33,6 +33,8 @@ def conclude(machine: Machine, image: Image, options: Options, atoms: Sequence[s
     """Reads a machine that has stopped. `atoms` are the host's, as a run may add to the image's."""
     stopped = Stopped(machine, image, options, atoms)
     verdict = explain(stopped)
-    figures = statistics(verdict.outcome, stopped.status, options.heap_words, machine.counts_cycles)
+    figures = statistics(
+        verdict.outcome, stopped.status, options, machine.counts_cycles, machine.cache_counts()
+    )
     found = answers(stopped) if verdict.outcome == Outcome.SUCCESS else {}
     return Result(verdict.outcome, verdict.status, verdict.message, figures, found)

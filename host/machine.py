@@ -4,6 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from ..firmware.isa.caches import (
+    CACHE_WORDS,
+    MAX_CACHE_WORDS,
+    MEMORY_FAILED,
+    MIN_CACHE_WORDS,
+    SDRAM_CODE_WORDS,
+    SDRAM_HEAP_WORDS,
+    CacheCount,
+)
 from ..firmware.isa.commands import (
     CODE_CHUNKS,
     DATA_BITS,
@@ -20,6 +29,7 @@ from ..firmware.isa.word import ADDRESS_BITS
 from .services.requests import Host
 
 BOARD_HEAP_WORDS = 1 << 16
+MEMORIES = ("block", "sdram")
 MIN_HEAP_WORDS = 1 << 10
 MAX_HEAP_WORDS = 1 << ADDRESS_BITS
 MAX_CYCLE_LIMIT = (1 << DATA_BITS) - 1
@@ -40,6 +50,32 @@ class Options:
     max_cycles: int | None = None
     share: Share = Share.OFF
     stress: bool = False  # collect after every reduction
+    cache_words: int = 0  # the data cache, if heap and code lie in SDRAM and not in block RAM
+
+
+def most_heap_words(cache_words: int) -> int:
+    return SDRAM_HEAP_WORDS if cache_words else MAX_HEAP_WORDS
+
+
+def default_heap_words(cache_words: int) -> int:
+    return SDRAM_HEAP_WORDS if cache_words else BOARD_HEAP_WORDS
+
+
+def cache_words_for(memory: str | None, cache: int | None, default: int = CACHE_WORDS) -> int:
+    """From the options `memory` and `cache`, which implies SDRAM. Raises ValueError."""
+    if memory not in (None, *MEMORIES):
+        raise ValueError(f"the memory is {memory!r}, and must be {' or '.join(MEMORIES)}")
+    if cache is None:
+        return default if memory == "sdram" else 0
+    if memory == "block":
+        raise ValueError("block RAM has no cache; a cache's size goes with the memory sdram")
+    sizes = [1 << bits for bits in range(MAX_CACHE_WORDS.bit_length())]
+    if cache not in sizes or cache < MIN_CACHE_WORDS:
+        raise ValueError(
+            f"the cache is {cache!r} words, "
+            f"and must be a power of two from {MIN_CACHE_WORDS} to {MAX_CACHE_WORDS:,}"
+        )
+    return int(cache)
 
 
 def settings(image: Image, options: Options) -> dict[Setting, int]:
@@ -77,6 +113,10 @@ class Machine(ABC):
     def status(self) -> Sequence[int]:
         """Indexed by `Status` and by `tally_address`."""
 
+    def cache_counts(self) -> dict[CacheCount, int] | None:
+        """None for a machine with no caches."""
+        return None
+
     @abstractmethod
     def read_heap(self, address: int, count: int) -> Sequence[int]: ...
 
@@ -88,13 +128,39 @@ class PortMachine(Machine):
     """A machine that is reached through the core's host port. Its `run` sends the START."""
 
     encoding: Encoding
+    _has_caches = False
 
     @abstractmethod
     def transact(self, commands: Iterable[Command]) -> list[int]:
         """Gives the replies to those that read."""
 
     def load(self, image: Image, options: Options) -> None:
+        self._has_caches = bool(options.cache_words)
+        if self._has_caches:
+            self._check_sdram(image, options)
         self.transact(load_commands(image, options, self.encoding))
+
+    def _check_sdram(self, image: Image, options: Options) -> None:
+        if len(image.code) > SDRAM_CODE_WORDS:
+            raise MachineError(
+                f"the program has {len(image.code):,} instructions, "
+                f"and the SDRAM holds {SDRAM_CODE_WORDS:,}"
+            )
+        if options.heap_words > SDRAM_HEAP_WORDS:
+            raise MachineError(
+                f"--heap is {options.heap_words:,} words, and the SDRAM holds {SDRAM_HEAP_WORDS:,}"
+            )
+        if self.transact([Command(Action.READ_STATUS, MEMORY_FAILED)])[0]:
+            raise MachineError(
+                "the board's SDRAM has failed its test at every read timing, so the board runs "
+                "nothing; try a build with a lower --clock, or one with --memory block"
+            )
+
+    def cache_counts(self) -> dict[CacheCount, int] | None:
+        if not self._has_caches:
+            return None
+        counts = self.transact(Command(Action.READ_STATUS, count) for count in CacheCount)
+        return dict(zip(CacheCount, counts, strict=True))
 
     def status(self) -> Sequence[int]:
         return self.transact(Command(Action.READ_STATUS, at) for at in range(STATUS_WORDS))

@@ -1,9 +1,11 @@
 """A machine's counters in the format of --stats."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from ..firmware.isa.caches import CacheCount
 from ..firmware.isa.commands import Status, Tally, tally_address
 from ..firmware.isa.word import Cell
+from .machine import Options
 from .outcome import Outcome
 
 FORMAT_VERSION = 1
@@ -11,7 +13,11 @@ _REPORTED_CELLS = (Cell.LIST, Cell.VARIABLE, Cell.STRUCTURE, Cell.RC)
 
 
 def statistics(
-    outcome: Outcome, status: Sequence[int], heap_words: int, counts_cycles: bool
+    outcome: Outcome,
+    status: Sequence[int],
+    options: Options,
+    counts_cycles: bool,
+    cache_counts: Mapping[CacheCount, int] | None = None,
 ) -> dict:
     def cycles(counter: Status) -> int | None:
         return status[counter] if counts_cycles else None
@@ -24,7 +30,7 @@ def statistics(
         "suspensions": status[Status.SUSPENSIONS],
         "instructions": status[Status.INSTRUCTIONS],
         "cycles": cycles(Status.CYCLES),
-        "heap": {"words": heap_words, "peak": status[Status.HEAP_PEAK]},
+        "heap": {"words": options.heap_words, "peak": status[Status.HEAP_PEAK]},
         "cells": {
             cell.name.lower(): {t.name.lower(): status[tally_address(cell, t)] for t in Tally}
             for cell in _REPORTED_CELLS
@@ -39,5 +45,11 @@ def statistics(
             "runs": status[Status.SHARINGS],
             "cycles": cycles(Status.SHARER_CYCLES),
             "words_saved": status[Status.WORDS_SAVED],
+        },
+        "cache": cache_counts
+        and {
+            "words": options.cache_words,
+            **{count.name.lower(): value for count, value in cache_counts.items()},
+            "transfers": 0,  # there is one core, so no line goes from one cache to another
         },
     }

@@ -20,6 +20,7 @@ class Config:
     address_bits: int
     encoding: Encoding
     share_rows: int = SHARE_ROWS
+    cached: bool = False  # each memory is a `Cache`, and no block RAM
     asserts: bool = False  # only the compiled simulator can check them
 
     def rams(self) -> tuple[Ram, ...]:

@@ -8,6 +8,7 @@ from ..firmware.isa.commands import DATA_BITS, Status, Stop
 from ..firmware.isa.observation import Cause
 from ..firmware.microcode.kl1.program import kl1_firmware
 from ..firmware.microcode.program import Firmware
+from .cache.counters import REPORT, CacheCounters
 from .collection import Collection
 from .config import Config
 from .core.core import Core
@@ -20,6 +21,30 @@ from .memory.banks import MemoryUnit
 from .memory.heap_switch import HeapSwitch
 from .memory.ports import RamPort, StallingRamPort
 from .word import Word
+
+
+def host_side(config: Config) -> dict[str, wiring.Member]:
+    """The ports of every processor, whatever its memories."""
+    return {
+        "command": In(stream.Signature(COMMAND)),
+        "reply": Out(stream.Signature(DATA_BITS)),
+        "sent": Out(stream.Signature(Word)),
+        "received": In(stream.Signature(Word)),
+        "awaits_input": Out(1),
+        "running": Out(1),
+        "collecting": Out(1),
+        "stop": Out(Stop),
+        "trace": Out(trace_layout(config)),
+    }
+
+
+def pass_through(m: Module, outer: wiring.Component, inner: wiring.Component) -> None:
+    """Makes the host's side of the processor `inner` that of `outer`."""
+    for name, member in host_side(inner.config).items():
+        if member.is_port:
+            m.d.comb += getattr(outer, name).eq(getattr(inner, name))
+        else:
+            connect(m, flipped(getattr(outer, name)), getattr(inner, name))
 
 
 class Processor(wiring.Component):
@@ -39,20 +64,8 @@ class Processor(wiring.Component):
             ram.name: Out(StallingRamPort(ram.address_bits(config.address_bits), ram.width))
             for ram in config.rams()
         }
-        super().__init__(
-            {
-                "command": In(stream.Signature(COMMAND)),
-                "reply": Out(stream.Signature(DATA_BITS)),
-                "sent": Out(stream.Signature(Word)),
-                "received": In(stream.Signature(Word)),
-                "awaits_input": Out(1),
-                "running": Out(1),
-                "collecting": Out(1),
-                "stop": Out(Stop),
-                "trace": Out(trace_layout(config)),
-                "rams": Out(wiring.Signature(rams)),
-            }
-        )
+        report = {"memory_report": In(REPORT)} if config.cached else {}
+        super().__init__({**host_side(config), "rams": Out(wiring.Signature(rams)), **report})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -64,7 +77,7 @@ class Processor(wiring.Component):
         m.submodules.core = core = freezing(Core(config, self.firmware))
         m.submodules.collection = collection = freezing(Collection(config))
         m.submodules.switch = switch = freezing(HeapSwitch(config.address_bits))
-        m.submodules.memory = memory = freezing(MemoryUnit(config.address_bits))
+        m.submodules.memory = memory = freezing(MemoryUnit(config.address_bits, not config.cached))
         m.submodules.run = run = freezing(RunControl(config))
         m.submodules.host = host = HostPort(config)
         m.submodules.mailboxes = mailboxes = Mailboxes()
@@ -117,6 +130,16 @@ class Processor(wiring.Component):
             counters.status.address.eq(host.status.address),
             host.status.data.eq(counters.status.data),
         ]
+        if config.cached:
+            m.submodules.cache_counters = more = ResetInserter(host.start)(CacheCounters(config))
+            m.d.comb += [
+                more.trace.eq(self.trace),
+                more.report.eq(self.memory_report),
+                more.at_limit.eq(counters.at_limit),
+                more.status.address.eq(host.status.address),
+                host.status.data.eq(counters.status.data | more.status.data),
+                host.refuses_start.eq(self.memory_report.failed),
+            ]
         for status, value in (
             (Status.STOP, self.stop),
             (Status.PC, core.trace.pc),

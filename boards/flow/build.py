@@ -59,6 +59,7 @@ def build(
 
     announce("synthesizing")
     synthesize(board, family, folder)
+    family.floorplan(folder / "top.json")
     seeds = [seed] if seed else range(board.seed, board.seed + SEEDS_TRIED)
     seed, routed = _route_in_time(board, family, folder, seeds, announce, warn)
     announce("packing the bitstream")
@@ -137,6 +138,9 @@ def _figures(board: Board, family: Family, routed: dict, requested_mhz: float) -
         "brams_available": brams["available"],
         "heap_words": board.size.heap_words,
         "code_words": board.size.code_words,
+        "memory": "sdram" if board.size.cache_words else "block",
+        "cores": 1,
+        "cache_words": board.size.cache_words or None,
         "baud": BAUD,
         "seed": board.seed,
     }

@@ -1,10 +1,12 @@
 """Lattice's ECP5, through Project Trellis."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from amaranth import Instance, Signal, Value
 
 from .family import Family
+from .floorplan import pin_central_rams
 from .pll import PllSetting
 
 # The limits of the data sheet (FPGA-DS-02012, "sysCLOCK PLL Timing"), in MHz. Trellis's ecppll lets
@@ -62,6 +64,10 @@ class Ecp5(Family):
             o_CLKOS=clock,
             o_LOCK=locked,
         )
+
+    def floorplan(self, netlist: Path) -> None:
+        if self.platform.device.endswith("-85F"):
+            pin_central_rams(netlist)
 
     def router_arguments(self, mhz: float) -> list[str]:
         """nextpnr works the clock out from the PLL."""

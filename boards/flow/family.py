@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from pathlib import Path
 
 from amaranth import Elaboratable, Instance, Signal, Value
 from amaranth.build import Platform
 from amaranth.build.run import BuildPlan
 
-from ..memories import ALLOW_COLLISIONS
+from ...rtl.memory.block_ram import ALLOW_COLLISIONS
 from .pll import PllSetting, nearest_below
 
 
@@ -33,6 +34,9 @@ class Family(ABC):
     def _prepare(self, top: Elaboratable, after_read: str = "", **overrides: str) -> BuildPlan:
         script = f"{ALLOW_COLLISIONS}\n{after_read}"
         return self.platform.prepare(top, script_after_read=script, **overrides)
+
+    def floorplan(self, netlist: Path) -> None:  # noqa: B027 (most families have none)
+        """May fix the places of some cells in the synthesized netlist."""
 
     def pll_setting(self, mhz: float) -> PllSetting:
         """For that clock, or else for the nearest below it that the PLL can make."""

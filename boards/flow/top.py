@@ -7,6 +7,7 @@ from amaranth.lib import cdc, io
 from ..board import Board
 from ..system import LIGHTS, System
 from .family import Family
+from .sdram_pins import attach_sdram
 
 _COLOURS = {"running": "b", "collecting": "b", "done": "g", "failed": "r"}
 
@@ -32,6 +33,8 @@ class Top(Elaboratable):
         m.submodules.rx = rx = io.Buffer("i", uart.rx)
         m.submodules.tx = tx = io.Buffer("o", uart.tx)
         m.d.comb += [system.rx.eq(rx.i), tx.o.eq(system.tx)]
+        if self.board.size.cache_words:
+            attach_sdram(m, platform, system.sdram)
         for number, (light, _) in enumerate(LIGHTS):
             if (port := _led(platform, number, _COLOURS[light])) is not None:
                 m.submodules[light] = led = io.Buffer("o", port)

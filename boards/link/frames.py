@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.commands import DATA_BITS
 from ...firmware.isa.serial_protocol import CHECK_BYTES, DIGIT_BITS, ESCAPE, FLAG, FLIP
-from ..memories import BlockRam
+from ...rtl.memory.block_ram import BlockRam
 
 # A frame is its numbers, and then an item with `end` set.
 ITEM = data.StructLayout({"number": DATA_BITS, "end": 1})

@@ -6,8 +6,8 @@ from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.serial_protocol import INBOX_WORDS, POSITION_BITS
 from ...firmware.isa.word import WORD_BITS
+from ...rtl.memory.block_ram import BlockRam
 from ...rtl.word import Word
-from ..memories import BlockRam
 
 OUTBOX_BITS = 9
 

@@ -148,7 +148,7 @@ class Server(wiring.Component):
             with m.If((self.phase == Phase.RUNNING) & ~self.running):
                 m.d.sync += phase.eq(Phase.STOPPED)
             with m.Elif(self.awaits_input):
-                m.d.sync += phase.eq(Phase.STARVING)
+                m.d.sync += phase.eq(Phase.AWAITING_INPUT)
             m.next = "report"
         with m.State("report"):
             with m.If(waiting < self.count):

@@ -10,4 +10,5 @@ BOARD = Board(
     size=Size(heap_words=65_536, code_words=4_096),
     loader_options=("--board", "ecpix5"),
     loader_advice="is the board plugged in? Revision 3 needs `kl1 flash DIR --cable ft4232`",
+    other_memory="DDR3, for which there is no controller here",
 )

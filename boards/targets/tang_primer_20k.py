@@ -11,4 +11,5 @@ BOARD = Board(
     loader_options=("--board", "tangprimer20k"),
     loader_advice="is the dock plugged in at its JTAG socket, with DIP switch 1 down?",
     flash_risk="can hang",
+    other_memory="DDR3, for which there is no controller here",
 )

@@ -1,6 +1,6 @@
 """Radiona's ULX3S with an LFE5U-45F."""
 
-from ..board import Board, Size
+from ..board import Board, Sdram, Size
 
 BOARD = Board(
     name="ulx3s-45f",
@@ -13,4 +13,5 @@ BOARD = Board(
     held_high=(("esp32", "gpio0"),),
     loader_advice="is the board plugged in at US1?",
     flash_risk="overwrites its DFU bootloader, if it has one",
+    sdram=Sdram(16_384, most_cache_words=16_384, code_cache_words=4_096, seed=1),
 )

@@ -1,12 +1,13 @@
 """Radiona's ULX3S with an LFE5U-85F. `kl1 run` simulates this board's heap and timing."""
 
+from ...firmware.isa.caches import CACHE_WORDS, CLOCK_MHZ, CODE_CACHE_WORDS
 from ...host.machine import BOARD_HEAP_WORDS
-from ..board import Board, Size
+from ..board import Board, Sdram, Size
 
 BOARD = Board(
     name="ulx3s-85f",
     platform="amaranth_boards.ulx3s:ULX3S_85F_Platform",
-    clock_mhz=45,
+    clock_mhz=CLOCK_MHZ,
     seed=1,
     size=Size(heap_words=BOARD_HEAP_WORDS, code_words=4_096),
     loader_options=("--board", "ulx3s"),
@@ -14,4 +15,5 @@ BOARD = Board(
     held_high=(("esp32", "gpio0"),),
     loader_advice="is the board plugged in at US1?",
     flash_risk="overwrites its DFU bootloader, if it has one",
+    sdram=Sdram(CACHE_WORDS, most_cache_words=32_768, code_cache_words=CODE_CACHE_WORDS, seed=1),
 )

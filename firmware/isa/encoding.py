@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
-from .instructions import Instruction, Trait
-from .word import MRB, WORD_BITS
+from .instructions import Flow, Instruction, Op, Trait
+from .word import MRB, WORD_BITS, marked
 
 OPCODE_BITS = 7
+_OPS = tuple(Op)
 _FLAGS = ("constant", "mark_a", "mark_b", "mark_c", "element_a", "element_b", "commit")
 
 
@@ -57,6 +58,16 @@ class Encoding:
             bits |= value << shift
             shift += width
         return bits
+
+    def decode(self, bits: int) -> Instruction:
+        fields: dict[str, Any] = {}
+        for name, width in self.widths.items():
+            value = bits & (1 << width) - 1
+            fields[name] = bool(value) if name in _FLAGS else value
+            bits >>= width
+        del fields["continues"]
+        fields.update(op=_OPS[fields["op"]], flow=Flow(fields["flow"]), b=marked(fields["b"]))
+        return Instruction(**fields)
 
 
 # What images and the simulator use. A board's is narrower.

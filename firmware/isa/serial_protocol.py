@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from enum import IntEnum, auto
 from typing import NamedTuple
 
+from .caches import CacheCount
 from .commands import CODE_CHUNKS, DATA_BITS, Action, Setting, Status, Stop, Tally
 from .word import VALUE_BITS, VALUE_MASK, WORD_BITS, Cell, Tag
 
@@ -53,7 +54,7 @@ class Phase(IntEnum):
     FRESH = 0  # no RESET has come since the board's own reset
     LOADING = auto()
     RUNNING = auto()
-    STARVING = auto()
+    AWAITING_INPUT = auto()
     STOPPED = auto()
 
 
@@ -74,10 +75,21 @@ class Identity(NamedTuple):
     code_bits: int
     share_rows: int
     clock_khz: int
+    cache_words: int  # 0 if heap and code lie in block RAM
 
 
 # Changes whenever a number on the link would come to mean something else.
-_NUMBERED: tuple[type[IntEnum], ...] = (Verb, Phase, Setting, Status, Stop, Tally, Cell, Tag)
+_NUMBERED: tuple[type[IntEnum], ...] = (
+    Verb,
+    Phase,
+    Setting,
+    Status,
+    Stop,
+    Tally,
+    CacheCount,
+    Cell,
+    Tag,
+)
 PROTOCOL = zlib.crc32(
     repr(
         [

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from ...firmware.isa.commands import CODE_CHUNKS, Action, Command, Status
 from ...firmware.isa.encoding import Encoding
@@ -56,7 +57,7 @@ class Board(PortMachine):
     def load(self, image: Image, options: Options) -> None:
         check_fit(self.identity, image, options)
         self.client.exchange([_RESET])
-        super().load(image, options)
+        super().load(image, replace(options, cache_words=self.identity.cache_words))
 
     def transact(self, commands: Iterable[Command]) -> list[int]:
         replies: list[int] = []
@@ -84,9 +85,9 @@ class Board(PortMachine):
                 host.accept(word)
             if phase == Phase.STOPPED:
                 return
-            if phase == Phase.STARVING and not streams.to_give:
+            if phase == Phase.AWAITING_INPUT and not streams.to_give:
                 streams.to_give = [host.reply() for _ in range(max(1, host.pending()))]
-            if words or phase == Phase.STARVING:
+            if words or phase == Phase.AWAITING_INPUT:
                 pause = shortest
             else:
                 time.sleep(pause)

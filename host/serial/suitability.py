@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from ...firmware.isa.caches import SDRAM_CODE_WORDS, SDRAM_HEAP_WORDS
 from ...firmware.isa.commands import INSTRUCTION_SET
 from ...firmware.isa.image import Image
 from ...firmware.isa.schemes import Share
 from ...firmware.isa.serial_protocol import PROTOCOL, Identity
+from ...firmware.isa.sharing import SHARE_ROWS
 from ..machine import MachineError, Options
 
 
@@ -24,7 +26,16 @@ def identity_of(port: str, numbers: Sequence[int]) -> Identity:
 
 def check_fit(board: Identity, image: Image, options: Options) -> None:
     if shortage := _shortage(board, image, options):
-        raise MachineError(f"{shortage}; the simulator (--on rtl) has no such limit")
+        with_sdram = board._replace(
+            heap_words=SDRAM_HEAP_WORDS,
+            code_words=SDRAM_CODE_WORDS,
+            code_bits=(SDRAM_CODE_WORDS - 1).bit_length(),
+            share_rows=SHARE_ROWS,
+        )
+        advice = "the simulator (--on rtl) has no such limit"
+        if not board.cache_words and not _shortage(with_sdram, image, options):
+            advice = f"a ULX3S built with --memory sdram has room, and {advice}"
+        raise MachineError(f"{shortage}; {advice}")
 
 
 def _shortage(board: Identity, image: Image, options: Options) -> str | None:

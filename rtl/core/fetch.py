@@ -90,7 +90,8 @@ class Fetch(wiring.Component):
             ]
             m.d.sync += [first.eq(redirect.first), after.eq(Flow.NEXT)]
         with m.Elif(self.decoded.valid & self.decoded.ready):
-            m.d.comb += store.addr.eq(Mux(step.returns, return_to, step.next))
+            returns = ~first & later.returns
+            m.d.comb += store.addr.eq(Mux(returns, return_to, step.next))
             m.d.sync += [first.eq(last), after.eq(Mux(last, fetched.flow, Flow.NEXT))]
             with m.If(step.calls):
                 m.d.sync += return_to.eq(instruction.micro_pc + 1)

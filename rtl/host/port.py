@@ -4,14 +4,15 @@ from amaranth import Cat, Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.isa.commands import CODE_CHUNKS, DATA_BITS, STATUS_WORDS, Action, Setting
+from ...firmware.isa.caches import MEMORY_FAILED
+from ...firmware.isa.commands import CODE_CHUNKS, DATA_BITS, Action, Setting
 from ...firmware.isa.word import WORD_BITS
 from ..config import Config
 from ..layouts import COMMAND, among, settings_layout
 from ..memory.ports import HeapPort
 from ..units.register_file import RegisterRead
 
-StatusRead = RegisterRead(STATUS_WORDS.bit_length(), DATA_BITS)
+StatusRead = RegisterRead(MEMORY_FAILED.bit_length(), DATA_BITS)
 
 
 class HostPort(wiring.Component):
@@ -26,6 +27,7 @@ class HostPort(wiring.Component):
                 "reply": Out(stream.Signature(DATA_BITS)),
                 "running": In(1),
                 "frozen": In(1),
+                "refuses_start": In(1),
                 "settings": Out(settings_layout(config)),
                 "start": Out(1),
                 "stop": Out(1),
@@ -65,7 +67,7 @@ class HostPort(wiring.Component):
                     heap.read_mask.eq(allowed & (action == Action.READ_HEAP)),
                     heap.write_mask.eq(allowed & (action == Action.WRITE_HEAP)),
                     code.enable.eq(allowed & (action == Action.WRITE_CODE)),
-                    self.start.eq(allowed & (action == Action.START)),
+                    self.start.eq(allowed & (action == Action.START) & ~self.refuses_start),
                     self.stop.eq(action == Action.STOP),
                 ]
                 for setting in Setting:

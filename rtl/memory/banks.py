@@ -11,9 +11,13 @@ from .write_buffer import WriteBuffer
 
 
 class MemoryUnit(wiring.Component):
-    """Keeps the promises of `HeapPort` on banks that promise nothing when accesses collide."""
+    """Keeps the promises of `HeapPort` on two banks.
 
-    def __init__(self, address_bits: int) -> None:
+    If it is `buffered`, they may promise nothing when accesses collide. A cache has its own buffer.
+    """
+
+    def __init__(self, address_bits: int, buffered: bool = True) -> None:
+        self.buffered = buffered
         self.row_bits = address_bits - 1
         bank = RamPort(self.row_bits, WORD_BITS)
         super().__init__({"heap": In(HeapPort(address_bits)), "even": Out(bank), "odd": Out(bank)})
@@ -24,9 +28,11 @@ class MemoryUnit(wiring.Component):
         reads_odd, writes_odd = heap.read_address[0], heap.write_address[0]
         answers = []
         for parity, name in enumerate(("even", "odd")):
-            m.submodules[name] = buffer = WriteBuffer(self.row_bits, WORD_BITS)
-            wiring.connect(m, buffer.ram, wiring.flipped(getattr(self, name)))
-            bank = buffer.user
+            bank = getattr(self, name)
+            if self.buffered:
+                m.submodules[name] = buffer = WriteBuffer(self.row_bits, WORD_BITS)
+                wiring.connect(m, buffer.ram, wiring.flipped(bank))
+                bank = buffer.user
             m.d.comb += [
                 bank.read_enable.eq(_share(parity, reads_odd, heap.read_mask)),
                 bank.read_address.eq(_row(parity, heap.read_address)),

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ...firmware.isa.commands import LARGEST_LISTED
 
 
-class Forecast(enum.Enum, shape=2):  # type: ignore[call-arg]
+class Forecast(enum.Enum, shape=2):
     """What the user knows of a cell's size early in the cycle. It must not be wrong."""
 
     ONE_WORD = 0

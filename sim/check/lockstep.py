@@ -22,6 +22,7 @@ _TIMED = (Status.CYCLES, Status.COLLECTOR_CYCLES, Status.LONGEST_COLLECTION, Sta
 # An instruction may take this long, and so much more for each word in use or pair compared.
 _PATIENCE = 2_000
 _CYCLES_PER_WORD = 100
+_SDRAM_SLOWNESS = 20  # and so many times as long if its accesses can miss
 
 
 class Difference(AssertionError):
@@ -112,9 +113,10 @@ class LockStep:
     def wait(self, cycles: int) -> None:
         """Time has passed in which nothing was retired."""
         self._silence += cycles
+        slowness = _SDRAM_SLOWNESS if self.options.cache_words else 1
         if self._silence > self._patience and not self._ahead:
             self._look_ahead()
-        if self._silence > self._patience:
+        if self._silence > self._patience * slowness:
             self.fail(f"the RTL hangs: it has retired nothing for {self._silence:,} cycles")
 
     def finish(self, status: Sequence[int]) -> None:

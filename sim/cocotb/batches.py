@@ -11,8 +11,18 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, ValueChange
 
-_INPUTS = ("rst", "go", "cycles", "commands", "words", "stalling", "memory_stalling", "seed")
-_OUTPUTS = ("obeyed", "awaits_input", "running", "collecting")
+_INPUTS = (
+    "rst",
+    "go",
+    "cycles",
+    "commands",
+    "words",
+    "stalling",
+    "memory_stalling",
+    "seed",
+    "cache_words",
+)
+_OUTPUTS = ("obeyed", "awaits_input", "running", "collecting", "violation")
 
 
 @cocotb.test()
@@ -35,7 +45,7 @@ async def _batch(
     inputs: Mapping[str, int],
     queues: Mapping[str, Sequence[int]],
     rows: Mapping[tuple[str, int], int],
-) -> tuple[bytes, dict[str, bool]]:
+) -> tuple[bytes, dict[str, int]]:
     """`rows` are written into memories inside the core, which are named by their paths."""
     for name, value in inputs.items():
         getattr(dut, name).value = value
@@ -48,5 +58,9 @@ async def _batch(
     dut.go.value = not dut.done.value
     await ValueChange(dut.done)
     await FallingEdge(dut.clk)
-    outputs = {name: getattr(dut, name).value == 1 for name in _OUTPUTS}
+    outputs = {name: _number(getattr(dut, name).value) for name in _OUTPUTS}
     return Path("events.txt").read_bytes(), outputs
+
+
+def _number(value: Any) -> int:
+    return int(value) if value.is_resolvable else 0

@@ -20,6 +20,7 @@ Event = tuple[bytes, int, int]
 
 _FIRST_BATCH = 1 << 9  # batches grow from this, so that an early difference is found early
 _CYCLES_PER_COMMAND = 200  # far more than the worst stalls need
+_POWER_UP_CYCLES = 20_000  # more than the SDRAM and its test need
 
 
 class Pause(NamedTuple):
@@ -54,7 +55,7 @@ class ComparedCore(PortMachine):
         bits = list(map(command_bits, commands))
         if not bits:
             return []
-        pause, events = self._batch(_CYCLES_PER_COMMAND * (len(bits) + 1), bits, [])
+        pause, events = self._batch(_POWER_UP_CYCLES + _CYCLES_PER_COMMAND * len(bits), bits, [])
         replies = self._follow(events)
         if not pause.obeyed:
             raise Difference(self.steps + 1, "the RTL hangs: its host port does not answer")

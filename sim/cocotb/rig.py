@@ -2,23 +2,26 @@
 
 from pathlib import Path
 
-from amaranth import Cat, ClockSignal, Instance, Module
+from amaranth import Cat, ClockSignal, Const, Instance, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...firmware.isa.caches import MAX_CACHE_WORDS
 from ...firmware.isa.commands import DATA_BITS
 from ...firmware.isa.observation import Cause
 from ...firmware.isa.word import WORD_BITS
 from ...host.machine import MAX_HEAP_WORDS
+from ...rtl.cached_machine import set_mask
 from ...rtl.config import SIMULATED
 from ...rtl.layouts import COMMAND, access_layout, effects_layout
-from ...rtl.machine import Processor
+from ...rtl.machine import Processor, host_side, pass_through
 from ..compiled.build import fingerprint
+from ..sdram.chip import CELLS, Violation
+from ..sdram.machine import SdramMachine
 from .runner import Build, build, to_verilog
 from .simulators import Simulator
 
 _HERE = Path(__file__).parent
-_PORTS = ("command", "reply", "sent", "received", "awaits_input", "running", "collecting")
 # Verilator is several times faster if cocotb can reach only these.
 _REACHABLE = """`verilator_config
 public_flat_rw -module "bench" -var "*"
@@ -30,14 +33,15 @@ public_flat_rw -module "*" -var "entry_table"
 class Rig(wiring.Component):
     """The memories are large enough for any heap. The further outputs are parts of the trace."""
 
-    def __init__(self, processor: Processor) -> None:
+    def __init__(self, processor: Processor | SdramMachine) -> None:
         self.processor = processor
         bits = processor.config.address_bits
         super().__init__(
-            {name: processor.signature.members[name] for name in _PORTS}
+            host_side(processor.config)
+            | {"cache_words": In(range(MAX_CACHE_WORDS + 1)), "violation": Out(Violation)}
             | {name: Out(1) for name in ("counted", "eventful", "collected")}
             | {"frontier": Out(bits), "stack": Out(bits)}
-            | {"trace": Out(effects_layout(processor.config).size)}
+            | {"effects": Out(effects_layout(processor.config).size)}
             | {f"heap_{name}": Out(field.width) for name, field in access_layout(bits)}
             | {"stalls": In(len(processor.config.rams()))}
         )
@@ -45,15 +49,18 @@ class Rig(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.processor = processor = self.processor
-        for name in _PORTS:
-            inner, outer = getattr(processor, name), getattr(self, name)
-            if processor.signature.members[name].is_port:
-                m.d.comb += outer.eq(inner)
-            else:
-                wiring.connect(m, wiring.flipped(outer), inner)
-        for ram, stall in zip(processor.config.rams(), self.stalls, strict=True):
+        pass_through(m, self, processor)
+        if isinstance(processor, SdramMachine):
+            rams = [(CELLS, Const(0))]
+            m.d.comb += [
+                processor.set_mask.eq(set_mask(self.cache_words)),
+                self.violation.eq(processor.violation),
+            ]
+        else:
+            rams = list(zip(processor.config.rams(), self.stalls, strict=True))
+            m.d.comb += [getattr(processor.rams, ram.name).stall.eq(stall) for ram, stall in rams]
+        for ram, stall in rams:
             port = getattr(processor.rams, ram.name)
-            m.d.comb += port.stall.eq(stall)
             m.submodules[ram.name] = Instance(
                 "unkind_ram",
                 p_WIDTH=ram.width,
@@ -70,7 +77,7 @@ class Rig(wiring.Component):
         trace = processor.trace
         effects = trace.first.valid, trace.second.valid, trace.write_mask, trace.cell.change
         m.d.comb += [
-            self.trace.eq(trace),
+            self.effects.eq(trace),
             *(getattr(self, f"heap_{name}").eq(trace.heap[name]) for name, _ in trace.heap.shape()),
             self.counted.eq(trace.cause != Cause.UNCOUNTED),
             self.eventful.eq(Cat(trace.retired, *effects).any()),
@@ -81,7 +88,7 @@ class Rig(wiring.Component):
         return m
 
 
-def build_rig(simulator: Simulator) -> Build:
+def build_rig(simulator: Simulator, sdram: bool) -> Build:
     is_verilator = simulator.name == "verilator"
 
     def sources() -> dict[str, str]:
@@ -89,6 +96,8 @@ def build_rig(simulator: Simulator) -> Build:
             "COMMAND": COMMAND.size,
             "REPLY": DATA_BITS,
             "WORD": WORD_BITS,
+            "CACHE": MAX_CACHE_WORDS.bit_length(),
+            "VIOLATION": max(Violation).bit_length(),
             "ADDRESS": SIMULATED.address_bits,
             "TRACE": effects_layout(SIMULATED).size,
         }
@@ -97,8 +106,9 @@ def build_rig(simulator: Simulator) -> Build:
         defines = "".join(f"`define {name} {value}\n" for name, value in values.items())
         return ({"rig.vlt": _REACHABLE} if is_verilator else {}) | {
             "bench.v": defines + (_HERE / "rig.v").read_text(),
-            "core.v": to_verilog(Rig(Processor(SIMULATED)), "rig"),
+            "core.v": to_verilog(Rig((SdramMachine if sdram else Processor)(SIMULATED)), "rig"),
         }
 
     made_from = fingerprint(_HERE / name for name in ("rig.py", "rig.v", "runner.py"))
+    made_from += "-sdram" * sdram
     return build(simulator, made_from, sources, ["--no-public-flat-rw"] if is_verilator else [])

@@ -14,6 +14,8 @@ module bench (
     input [31:0] seed,         // taken at a reset
     input [31:0] heap_start,
     input [31:0] heap_limit,
+    input [`CACHE_BITS-1:0] cache_words,
+    output [`VIOLATION_BITS-1:0] violation,  // of the SDRAM's rules
     output reg done = 0,
     output reg obeyed = 0,
     output reg awaits_input = 0,
@@ -56,7 +58,8 @@ module bench (
       .sent__valid(sent_valid), .sent__ready(willing[1]), .sent__payload(sent),
       .received__valid(received_valid), .received__ready(received_ready),
       .received__payload(received_valid ? received : noise[`WORD_BITS-1:0]),
-      .awaits_input(is_waiting), .running(running), .collecting(collecting), .trace(trace),
+      .awaits_input(is_waiting), .running(running), .collecting(collecting), .effects(trace),
+      .trace(), .stop(), .cache_words(cache_words), .violation(violation),
       .counted(counted), .eventful(eventful), .collected(collected),
       .frontier(frontier), .stack(stack), .stalls(stalls),
       .heap_read_mask(read_mask), .heap_read_address(read_address), .heap_read_data(read_data),

@@ -5,8 +5,10 @@ from contextlib import ExitStack
 from multiprocessing import Pipe
 
 from ...firmware.isa.image import Image
-from ...host.machine import Options
+from ...host.machine import MachineError, Options
 from ...rtl.config import SIMULATED
+from ..check.lockstep import Difference
+from ..sdram.chip import Violation
 from .compared import ComparedCore, Event, Pause
 from .rig import build_rig
 from .runner import BenchError, simulation
@@ -21,14 +23,15 @@ class RiggedCore(ComparedCore):
     `simulator` is `verilator` or `icarus`, or None for whichever is found.
     """
 
-    def __init__(self, simulator: str | None = None) -> None:
+    def __init__(self, simulator: str | None = None, sdram: bool = False) -> None:
+        self.sdram = sdram
         self.simulator = find_simulator(simulator)
         super().__init__(SIMULATED, _LARGEST_BATCH[self.simulator.name])
         self._inputs: dict[str, int] = {}
         self._rows: dict[tuple[str, int], int] = {}
 
     def __enter__(self) -> "RiggedCore":
-        built, tests = build_rig(self.simulator), f"{__package__}.batches"
+        built, tests = build_rig(self.simulator, self.sdram), f"{__package__}.batches"
         with ExitStack() as stack:
             self._link, far_end = Pipe()
             stack.enter_context(self._link)
@@ -56,6 +59,9 @@ class RiggedCore(ComparedCore):
 
     def load(self, image: Image, options: Options) -> None:
         self._inputs |= {"heap_start": image.heap_start, "heap_limit": options.heap_words}
+        if bool(options.cache_words) != self.sdram:
+            raise MachineError("the rig was built for the other kind of memory")
+        self._inputs["cache_words"] = options.cache_words
         super().load(image, options)
 
     def _batch(
@@ -69,6 +75,8 @@ class RiggedCore(ComparedCore):
             headline = f"{self.simulator.name} has stopped before the end of the comparison"
             raise BenchError(f"{headline}:\n{self.job.log()}") from None
         self._inputs, self._rows = {}, {}
+        if rule := Violation(outputs.pop("violation")):
+            raise Difference(self.steps + 1, f"the SDRAM's rule {rule.name} was broken")
         return Pause(**outputs), self._parse(events)
 
     def _parse(self, events: bytes) -> Iterator[Event]:

@@ -8,7 +8,7 @@
 
 class Memory {
  public:
-  Memory(Design &top, uint64_t heap_words, uint64_t stall_seed)
+  Memory(Design &top, uint64_t heap_words, uint64_t stall_seed, uint64_t)
       : top(top), heap_words(heap_words), is_stalling(stall_seed != 0), random(stall_seed) {}
 
   void clock() {

@@ -29,15 +29,16 @@ def cache_folder() -> Path:
     return (Path(named) if os.path.isabs(named) else Path.home() / ".cache") / "kl1"
 
 
-def simulator_library(waves: bool) -> Path:
+def simulator_library(waves: bool, sdram: bool = False) -> Path:
     """The one that writes waves is a build of its own, as it is slower to make and to run."""
 
     def header() -> str:
         from .design import generate  # Amaranth is slow to import, and only needed here
 
-        return generate(waves)
+        return generate(waves, sdram)
 
-    return cached_library(f"simulator{'-waves' if waves else ''}", [], header, _HERE / "driver.cc")
+    stem = "simulator" + "-sdram" * sdram + "-waves" * waves
+    return cached_library(stem, [], header, _HERE / "driver.cc")
 
 
 def cached_library(
@@ -70,6 +71,7 @@ def fingerprint(own_files: Iterable[Path]) -> str:
         *hardware.rglob("*.py"),
         *shared.glob("isa/*.py"),
         *shared.glob("microcode/**/*.py"),
+        *_HERE.parent.glob("sdram/*.py"),
         *own_files,
     ]
     digest = hashlib.sha256(f"{metadata.version('amaranth')} {platform.machine()}".encode())
@@ -101,7 +103,7 @@ def _build(library: Path, header: Callable[[], str], driver: Path) -> None:
     with _naming_memory_limit(), tempfile.TemporaryDirectory(dir=library.parent) as folder:
         Path(folder, "design.h").write_text(header())
         built = Path(folder, library.name)
-        command = [compiler, *_FLAGS, f"-I{folder}"]
+        command = [compiler, *_FLAGS, f"-I{folder}", f"-I{_HERE}"]
         result = subprocess.run(
             [*command, str(driver), "-o", str(built)], capture_output=True, text=True
         )

@@ -11,30 +11,38 @@ from amaranth.lib import data, wiring
 
 from ...firmware.isa.observation import Cause
 from ...firmware.isa.word import MRB, POINTER
+from ...rtl.cache.new_lines import WORD_IN_LINE_BITS
 from ...rtl.config import SIMULATED
 from ...rtl.machine import Processor
 from ...rtl.word import Word
 from ..retired import Sample
+from ..sdram.chip import CELLS
+from ..sdram.machine import SdramMachine
 from .codes import Event, Pause
 from .netlist import Bit, Bits, netlist_of
 from .translator import Translator, words_of
 
 Path = tuple[str, ...]
 Nets = tuple[Bit, ...]
+_CONSTANTS = {
+    "POINTER": POINTER,
+    "MRB": MRB,
+    "LINE_WORDS": 1 << WORD_IN_LINE_BITS,
+}
 
 
-def generate(waves: bool) -> str:
+def generate(waves: bool, sdram: bool) -> str:
     """For driver.cc."""
     config = replace(SIMULATED, asserts=True)
     rams = " ".join(f"X({ram.name}, {ram.words_per_row}, {ram.rows})" for ram in config.rams())
-    constants = {"POINTER": POINTER, "MRB": MRB}
     return "\n".join(
         [
-            header_for(Processor(config), waves),
+            header_for(SdramMachine(config) if sdram else Processor(config), waves),
             *map(enumeration, (Cause, Pause, Event)),
-            *(f"constexpr uint64_t {name} = {value};" for name, value in constants.items()),
+            *(f"constexpr uint64_t {name} = {value};" for name, value in _CONSTANTS.items()),
             f"#define FOR_EACH_RAM(X) {rams}",
             f"#define SAMPLE_OF(top) {', '.join(f'top.trace_{name}' for name in Sample._fields)}",
+            f'#include "{"sdram" if sdram else "block"}_memory.h"',
             "",
         ]
     )
@@ -62,6 +70,7 @@ def header_for(component: wiring.Component, waves: bool = False) -> str:
     return "\n".join(
         [
             Translator(netlist, [list(bits) for bits in probes]).translate(),
+            f"#define SDRAM_CELLS {CELLS.rows}" * (f"{CELLS.name}_read_data" in netlist.inputs),
             f"constexpr unsigned PROBES = {len(probes)};",
             f"constexpr char VCD_HEADER[] = {json.dumps(''.join(_declarations(signals, probes)))};",
         ]

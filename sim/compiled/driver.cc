@@ -6,9 +6,8 @@
 #include <new>
 #include <vector>
 
-#include "design.h"
+#include "design.h"  // with the class `Memory` that suits it
 
-#include "block_memory.h"
 #include "recorder.h"
 #include "waves.h"
 
@@ -27,9 +26,9 @@ struct Simulator {
   std::deque<uint64_t> to_receive;
   Waves waves;
 
-  Simulator(uint64_t heap_start, uint64_t heap_words, uint64_t stall_seed, bool tracing,
-            uint64_t *profile, uint64_t *coverage)
-      : memory(top, heap_words, stall_seed), recorder(top, heap_start, heap_words),
+  Simulator(uint64_t heap_start, uint64_t heap_words, uint64_t stall_seed, uint64_t cache_words,
+            bool tracing, uint64_t *profile, uint64_t *coverage)
+      : memory(top, heap_words, stall_seed, cache_words), recorder(top, heap_start, heap_words),
         tracing(tracing), profile(profile), coverage(coverage) {
     top.reply_ready = true;
     top.sent_ready = true;
@@ -92,9 +91,11 @@ struct Simulator {
 #define EXPORT extern "C" __attribute__((visibility("default")))
 
 EXPORT Simulator *kl1_new(uint64_t heap_start, uint64_t heap_words, uint64_t stall_seed,
-                          bool tracing, uint64_t *profile, uint64_t *coverage) {
+                          uint64_t cache_words, bool tracing, uint64_t *profile,
+                          uint64_t *coverage) {
   try {
-    return new Simulator(heap_start, heap_words, stall_seed, tracing, profile, coverage);
+    return new Simulator(heap_start, heap_words, stall_seed, cache_words, tracing, profile,
+                         coverage);
   } catch (const std::bad_alloc &) {
     return nullptr;
   }

@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "design.h"
+#include "rams.h"
 
 namespace {
 
@@ -20,6 +21,16 @@ struct Emulator {
   double sending = 0, receiving = -1;  // how far into its byte each wire is, in bits
   unsigned sampled = 0, received = 0;
   uint64_t quiet = 0;
+#ifdef SDRAM_CELLS
+  RAM_FOR(cells) cells{SDRAM_CELLS};
+#endif
+
+  void tick() {
+    top.tick();
+#ifdef SDRAM_CELLS
+    cells.clock(RAM_PORT(top, cells));
+#endif
+  }
 
   void drive() {
     top.rx = 1;
@@ -78,7 +89,7 @@ EXPORT size_t kl1_advance(Emulator *emulator, uint64_t cycles, uint8_t *bytes) {
   size_t count = 0;
   while (cycles--) {
     emulator->drive();
-    emulator->top.tick();
+    emulator->tick();
     emulator->quiet = emulator->top.working ? 0 : emulator->quiet + 1;
     count += emulator->listen(bytes[count]);
   }

@@ -30,9 +30,9 @@ class DesignFault(Exception):
 
 
 @cache
-def _driver(waves: bool) -> ctypes.CDLL:
+def _driver(waves: bool, sdram: bool) -> ctypes.CDLL:
     functions = (
-        ("kl1_new", c_void_p, c_uint64, c_uint64, c_uint64, c_bool, c_void_p, c_void_p),
+        ("kl1_new", c_void_p, *[c_uint64] * 4, c_bool, c_void_p, c_void_p),
         ("kl1_open_waves", c_bool, c_void_p, c_char_p),
         ("kl1_delete", None, c_void_p),
         ("kl1_transact", c_size_t, c_void_p, c_void_p, c_size_t, c_void_p),
@@ -42,7 +42,7 @@ def _driver(waves: bool) -> ctypes.CDLL:
         ("kl1_broken", c_char_p, c_void_p),
         ("kl1_drain", c_size_t, c_void_p, c_bool, c_void_p),
     )
-    return load_driver(simulator_library(waves), functions)
+    return load_driver(simulator_library(waves, sdram), functions)
 
 
 def _zeros(count: int) -> "array[int]":
@@ -56,7 +56,7 @@ def _address(words: "array[int]") -> int | None:
 class Simulator(PortMachine):
     """`on_retire` is given every instruction's effects. `profile` counts where the cycles go.
 
-    If `stalls` is a seed, every memory stalls at random.
+    If `stalls` is a seed, every block RAM stalls at random.
     """
 
     encoding = WIDEST
@@ -72,15 +72,20 @@ class Simulator(PortMachine):
         self.vcd = vcd
         self.profiling = profile
         self.stalls = stalls
-        self._driver = _driver(vcd is not None)
+
+    def prepare(self, sdram: bool) -> None:
+        """Builds the simulator now, if it must be built."""
+        self._driver = _driver(self.vcd is not None, sdram)
 
     def load(self, image: Image, options: Options) -> None:
+        self.prepare(sdram=bool(options.cache_words))
         self._profile = _zeros(self.profiling * (len(image.code) + 1) * _CAUSES)
         self._coverage = _zeros(self.profiling * 2 << MICRO_ADDRESS_BITS)
         self._core = self._driver.kl1_new(
             image.heap_start,
             options.heap_words,
             0 if self.stalls is None else self.stalls + 1,
+            options.cache_words,
             self.on_retire is not None,
             _address(self._profile),
             _address(self._coverage),

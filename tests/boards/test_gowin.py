@@ -8,7 +8,7 @@ from amaranth.lib import io, memory
 from kl1.boards.catalogue import BOARDS
 from kl1.boards.flow.build import YOSYS, family_of
 from kl1.boards.flow.tools import run_tool
-from kl1.boards.memories import BlockRam
+from kl1.rtl.memory.block_ram import BlockRam
 
 LUTS = """
 module top(input a, b, c, output [2:0] f);

@@ -41,7 +41,7 @@ def run_campaign(
 ) -> tuple[Totals, Failure | None]:
     """`settings` is a trial with no sources. The result does not depend on `jobs`."""
     totals = Totals()
-    Simulator()  # it is built once, not by each process
+    Simulator().prepare(sdram=bool(settings.cache_words))  # it is built once, not by each process
     with ExitStack() as stack:
         attempt = partial(try_program, settings, seed)
         results: Iterator[Totals | Failure] = map(attempt, range(programs))
@@ -59,13 +59,14 @@ def run_campaign(
 
 def try_program(settings: Trial, seed: int, index: int) -> Totals | Failure:
     random = Random(f"{seed}/{index}")
+    stalls_by_turns = settings.stalls is None and not settings.cache_words
     while True:
         program = generate(random)
         trial = replace(
             settings,
             sources=(Source(_NAME, str(program).encode()),),
             goal=GOAL,
-            stalls=index if settings.stalls is None and index % 2 else settings.stalls,
+            stalls=index if stalls_by_turns and index % 2 else settings.stalls,
             leaks=program.linear,
             room=random.choice(_ROOMS),
             max_reductions=MOST_REDUCTIONS,

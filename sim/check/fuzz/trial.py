@@ -16,7 +16,7 @@ from ....firmware.isa.commands import Status, Stop
 from ....firmware.isa.image import Image
 from ....firmware.isa.schemes import Reclaim, Share
 from ....host.execution import conclude
-from ....host.machine import MAX_HEAP_WORDS, MachineError, Options
+from ....host.machine import MachineError, Options, most_heap_words
 from ....host.services.requests import Host
 from ...compiled.coverage import Coverage
 from ...compiled.machine import Simulator
@@ -45,6 +45,7 @@ class Trial:
     reclaim: Reclaim = Reclaim.MRB
     share: Share = Share.OFF
     stress: bool = False
+    cache_words: int = 0  # as in `Options`
     stalls: int | None = None  # a seed, by which every memory of the RTL stalls at random
     leaks: bool = False  # see `Audit`
     room: int = 256
@@ -128,17 +129,17 @@ def check(trial: Trial) -> tuple[Behaviour, Totals]:
 
 def _heaps(trial: Trial, image: Image, instructions: int, most_room: int) -> Iterator[Options]:
     """Ever larger ones, until the model alone does not run out of memory."""
-    least = image.heap_start + image.reserve
+    least, most = image.heap_start + image.reserve, most_heap_words(trial.cache_words)
     room = max(0, trial.heap - least) if trial.heap else trial.room
     while True:
-        yield (options := Options(least + room, None, trial.share, trial.stress))
+        yield (options := Options(least + room, None, trial.share, trial.stress, trial.cache_words))
         model = Model()
         model.load(image, replace(options, max_cycles=instructions))
         with suppress(Exception):  # the audit will find what led to it
             model.run(_host(image, io.BytesIO()))
-        if model.stop != Stop.MEMORY or room >= min(most_room, MAX_HEAP_WORDS - least):
+        if model.stop != Stop.MEMORY or room >= min(most_room, most - least):
             return
-        room = min(room * 3 // 2 + 1, MAX_HEAP_WORDS - least)
+        room = min(room * 3 // 2 + 1, most - least)
 
 
 @contextmanager

@@ -35,21 +35,13 @@ def encoded_instructions(draw):
     return encoding, draw(instruction)
 
 
-def decoded(encoding, bits):
-    fields = {}
-    for name, width in encoding.widths.items():
-        bits, fields[name] = divmod(bits, 1 << width)
-    del fields["continues"]
-    return Instruction(**fields | {"op": list(Op)[fields["op"]], "b": marked(fields["b"])})
-
-
 @repeatable
 @given(encoded_instructions())
 def test_decoding_gives_the_instruction_back(case):
     encoding, instruction = case
     bits = encoding.encode(instruction)
     assert 0 <= bits < 1 << encoding.bits
-    assert decoded(encoding, bits) == instruction
+    assert encoding.decode(bits) == instruction
 
 
 @repeatable

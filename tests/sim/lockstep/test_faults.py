@@ -39,10 +39,10 @@ def first_step_of(op):
     return first_step(lambda step: image_of(SUM, goal=GOAL).code[step.address].op == op)
 
 
-def compare_afresh(monkeypatch, tmp_path):
+def compare_afresh(monkeypatch, tmp_path, *options):
     """The build is of a core that is not the source's, so it stays out of the cache."""
     monkeypatch.setattr(runner, "cache_folder", lambda: tmp_path)
-    return kl1("compare", SUM, "--goal", GOAL, "--simulator", "icarus")
+    return kl1("compare", SUM, "--goal", GOAL, "--simulator", "icarus", *options)
 
 
 def test_a_fault_in_the_microcode_is_status_6(monkeypatch, tmp_path):
@@ -71,7 +71,7 @@ def test_a_fault_in_a_unit_is_status_6(monkeypatch, tmp_path):
 
 def test_a_read_that_misses_the_last_write_is_status_6(monkeypatch, tmp_path):
     monkeypatch.setattr(machine, "MemoryUnit", FAULTY["memory"])
-    done = compare_afresh(monkeypatch, tmp_path)
+    done = compare_afresh(monkeypatch, tmp_path, "--collect-always")
     assert done.status == 6 and "not its last write" in done.err
 
 

@@ -1,0 +1,1 @@
+"""Caches between the processor and the SDRAM."""

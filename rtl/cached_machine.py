@@ -1,0 +1,131 @@
+"""The processor with all its memories in SDRAM, each behind a cache."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from amaranth import Cat, Module, ResetInserter
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out, connect, flipped
+
+from ..firmware.isa.caches import SDRAM_CODE_WORDS, SDRAM_HEAP_WORDS
+from .cache.cache import Cache, Geometry
+from .cache.new_lines import WORD_IN_LINE_BITS, NewLines
+from .config import Config
+from .machine import Processor, host_side, pass_through
+from .memory.block_ram import BlockRam
+from .sdram.bus import BEAT_WIDTH, LINE_BEATS, SLOT_BITS, Arbiter
+from .sdram.chip import Pins
+from .sdram.controller import Controller
+from .sdram.memory_test import MemoryTest
+
+_CACHED_ROWS = {"marks": 1024, "offsets": 1024, "shares": 512}
+
+
+@dataclass(frozen=True)
+class Caches:
+    data_words: int
+    code_words: int
+    least_data_words: int = 0  # for a simulator, in which `set_mask` chooses the size
+
+
+def set_mask(data_words: int) -> int:
+    return (data_words >> WORD_IN_LINE_BITS) - 1
+
+
+def geometries(config: Config, caches: Caches) -> dict[str, Geometry]:
+    """Lays the memories out, the largest first, so that each starts at a round slot."""
+    rams = {ram.name: ram for ram in config.rams()}
+    even, _, code = (rams.pop(name) for name in ("even", "odd", "code"))
+    heap_sets = (
+        words >> WORD_IN_LINE_BITS for words in (caches.data_words, caches.least_data_words)
+    )
+    shapes = {
+        "heap": Geometry(2, even.width, even.depth(SDRAM_HEAP_WORDS), 0, *heap_sets),
+        "code": Geometry(1, code.width, SDRAM_CODE_WORDS, 0, caches.code_words // LINE_BEATS),
+    } | {
+        name: Geometry(
+            1, ram.width, ram.depth(SDRAM_HEAP_WORDS), 0, _CACHED_ROWS[name] // LINE_BEATS
+        )
+        for name, ram in rams.items()
+    }
+    # Every encoding takes whole beats, so that its width changes no cycle count.
+    shapes["code"] = replace(shapes["code"], least_width=BEAT_WIDTH)
+    slot = 0
+    for name in sorted(shapes, key=lambda name: -shapes[name].rows):
+        shapes[name] = replace(shapes[name], first_slot=slot)
+        slot += shapes[name].rows // LINE_BEATS
+    assert slot <= 1 << SLOT_BITS
+    return shapes
+
+
+class CachedProcessor(wiring.Component):
+    """It is frozen until the memory test has ended. `reset` resets the processor alone, as the
+    SDRAM must go on being refreshed. `sliced` is as for `BlockRam`."""
+
+    def __init__(
+        self, config: Config, caches: Caches, clock_mhz: float, sliced: bool = False
+    ) -> None:
+        self.config = replace(config, cached=True)
+        self.caches = caches
+        self.clock_mhz = clock_mhz
+        self.sliced = sliced
+        sets = caches.data_words >> WORD_IN_LINE_BITS
+        super().__init__(
+            {
+                **host_side(config),
+                "reset": In(1),
+                "set_mask": In(range(sets), init=sets - 1),
+                "memory_failed": Out(1),
+                "pins": Out(Pins()),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.processor = processor = ResetInserter(self.reset)(Processor(self.config))
+        m.submodules.controller = controller = Controller(self.clock_mhz)
+        m.submodules.test = test = MemoryTest()
+        shapes, make_ram = (
+            geometries(self.config, self.caches),
+            partial(BlockRam, sliced=self.sliced),
+        )
+        caches = {name: Cache(shape, make_ram) for name, shape in shapes.items()}
+        m.submodules.arbiter = arbiter = Arbiter(users=1 + len(caches))
+        pass_through(m, self, processor)
+        connect(m, controller.pins, flipped(self.pins))
+        connect(m, arbiter.bus, controller.bus)
+        users = (test.bus, *(cache.bus for cache in caches.values()))
+        for user, port in zip(users, arbiter.users, strict=True):
+            connect(m, user, port)
+
+        for name, cache in caches.items():
+            m.submodules[f"{name}_cache"] = cache
+            rams = ("even", "odd") if name == "heap" else (name,)
+            for ram, bank in zip(rams, cache.banks, strict=True):
+                _join(m, getattr(processor.rams, ram), bank)
+
+        heap, code = caches.pop("heap"), caches.pop("code")
+        m.submodules.new_lines = new_lines = NewLines(self.config, len(heap.missed_line))
+        report = processor.memory_report
+        m.d.comb += [
+            controller.read_timing.eq(test.read_timing),
+            processor.rams.code.stall.eq(code.banks[0].stall | ~test.done),
+            new_lines.trace.eq(processor.trace),
+            new_lines.line.eq(heap.missed_line),
+            heap.is_new.eq(new_lines.is_new),
+            heap.set_mask.eq(self.set_mask),
+            report.heap.eq(heap.events),
+            report.heap_stalls.eq(heap.banks[0].stall),
+            report.code_stalls.eq(code.banks[0].stall),
+            report.table_stalls.eq(Cat(table.banks[0].stall for table in caches.values()).any()),
+            report.failed.eq(test.failed),
+            self.memory_failed.eq(test.failed),
+        ]
+        return m
+
+
+def _join(m: Module, port: wiring.PureInterface, bank: wiring.PureInterface) -> None:
+    """The cache ignores the address bits that the SDRAM has no rows for."""
+    for name, member in port.signature.members.items():
+        ours, theirs = getattr(port, name), getattr(bank, name)
+        m.d.comb += theirs.eq(ours) if member.flow == Out else ours.eq(theirs)

@@ -1,0 +1,1 @@
+"""The SDRAM: what its chips ask for, the controller, and the test at power-up."""

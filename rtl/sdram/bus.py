@@ -1,0 +1,71 @@
+"""How the caches reach the SDRAM: a line at a time.
+
+A line is four *beats*. It lies in a *slot* of 32 columns, of which each beat has up to eight. So a
+line never crosses a row of the chip, and its address needs no multiplier.
+"""
+
+from collections.abc import Sequence
+
+from amaranth import Array, Module, Mux, Signal, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from .chip import BANK_BITS, COLUMN_BITS, COLUMN_WIDTH, ROW_BITS
+
+BEAT_BITS = 2
+LINE_BEATS = 1 << BEAT_BITS
+BEAT_COLUMN_BITS = 3
+BEAT_COLUMNS = 1 << BEAT_COLUMN_BITS
+BEAT_WIDTH = BEAT_COLUMNS * COLUMN_WIDTH
+SLOT_BITS = ROW_BITS + BANK_BITS + COLUMN_BITS - BEAT_BITS - BEAT_COLUMN_BITS
+
+REQUEST = data.StructLayout({"fetches": 1, "slot": SLOT_BITS, "last_column": BEAT_COLUMN_BITS})
+EVICTED = data.StructLayout({"valid": 1, "slot": SLOT_BITS, "beat": BEAT_BITS, "data": BEAT_WIDTH})
+FILLED = data.StructLayout({"valid": 1, "data": BEAT_WIDTH})
+
+
+def columns_of(beat: Value) -> Array:
+    return Array(beat.word_select(column, COLUMN_WIDTH) for column in range(BEAT_COLUMNS))
+
+
+class LineBus(wiring.Signature):
+    """A request replaces a line. Its beats have the columns from 0 to `last_column`.
+
+    In the four cycles after it is taken, the user may hand over the beats of the `evicted` line.
+    If it `fetches`, the beats of `slot` are `filled` after that, in order. They show every beat
+    that was evicted for an earlier request. The user is `busy` until all this is over.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                "request": Out(stream.Signature(REQUEST)),
+                "busy": Out(1),
+                "evicted": Out(EVICTED),
+                "filled": In(FILLED),
+            }
+        )
+
+
+class Arbiter(wiring.Component):
+    """While no user is busy, the first that asks has the bus."""
+
+    def __init__(self, users: int) -> None:
+        super().__init__({"users": In(LineBus()).array(users), "bus": Out(LineBus())})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        users: Sequence[wiring.PureInterface] = self.users
+        request, evicted = self.bus.request, 0
+        with m.If(self.bus.busy):
+            pass
+        for user in users:
+            with m.Elif(user.request.valid):
+                wiring.connect(m, wiring.flipped(user.request), wiring.flipped(request))
+        for user in users:
+            m.d.comb += user.filled.eq(self.bus.filled)
+            evicted |= Mux(user.evicted.valid, user.evicted, 0)
+        busy = Signal(len(users))
+        m.d.comb += [bit.eq(user.busy) for bit, user in zip(busy, users, strict=True)]
+        m.d.comb += [self.bus.busy.eq(busy.any()), self.bus.evicted.eq(evicted)]
+        return m

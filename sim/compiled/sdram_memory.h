@@ -1,0 +1,18 @@
+// The cells of the SDRAM. The rest of the chip's model is in the design; see sim/sdram/.
+
+#pragma once
+
+#include "rams.h"
+
+class Memory {
+ public:
+  Memory(Design &top, uint64_t, uint64_t, uint64_t cache_words) : top(top) {
+    top.set_mask = cache_words / LINE_WORDS - 1;
+  }
+
+  void clock() { cells.clock(RAM_PORT(top, cells)); }
+
+ private:
+  Design &top;
+  RAM_FOR(cells) cells{SDRAM_CELLS};
+};

@@ -1,0 +1,1 @@
+"""What lies outside the FPGA when a machine with SDRAM is simulated."""
