@@ -10,7 +10,7 @@ from ..rtl.cached_machine import CachedProcessor, Caches
 from ..rtl.config import Config
 from ..rtl.layouts import among
 from ..rtl.machine import Processor
-from ..rtl.sdram.chip import Pins
+from ..rtl.sdram.chip import SdramPins
 from .board import Board, Size
 from .link.frames import Deframer, Framer
 from .link.server import Server
@@ -32,7 +32,7 @@ class System(wiring.Component):
         self.sliced = sliced
         super().__init__(
             {"rx": In(1, init=1), "tx": Out(1, init=1), "lights": Out(LIGHTS), "working": Out(1)}
-            | ({"sdram": Out(Pins())} if board.size.cache_words else {})
+            | ({"sdram": Out(SdramPins())} if board.size.cache_words else {})
         )
 
     def elaborate(self, platform: object) -> Module:

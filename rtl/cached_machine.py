@@ -14,7 +14,7 @@ from .config import Config
 from .machine import Processor, host_side, pass_through
 from .memory.block_ram import BlockRam
 from .sdram.bus import BEAT_WIDTH, LINE_BEATS, SLOT_BITS, Arbiter
-from .sdram.chip import Pins
+from .sdram.chip import SdramPins
 from .sdram.controller import Controller
 from .sdram.memory_test import MemoryTest
 
@@ -76,7 +76,7 @@ class CachedProcessor(wiring.Component):
                 "reset": In(1),
                 "set_mask": In(range(sets), init=sets - 1),
                 "memory_failed": Out(1),
-                "pins": Out(Pins()),
+                "pins": Out(SdramPins()),
             }
         )
 

@@ -30,7 +30,7 @@ def report_layout(config: Config) -> data.StructLayout:
     )
 
 
-class Collection(wiring.Component):
+class CollectorControl(wiring.Component):
     """The heap is the collector's while it is `active`."""
 
     def __init__(self, config: Config) -> None:

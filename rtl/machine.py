@@ -9,7 +9,7 @@ from ..firmware.isa.observation import Cause
 from ..firmware.microcode.kl1.program import kl1_firmware
 from ..firmware.microcode.program import Firmware
 from .cache.counters import REPORT, CacheCounters
-from .collection import Collection
+from .collection import CollectorControl
 from .config import Config
 from .core.core import Core
 from .host.counters import Counters
@@ -75,7 +75,7 @@ class Processor(wiring.Component):
         )
         freezing = EnableInserter(~frozen)
         m.submodules.core = core = freezing(Core(config, self.firmware))
-        m.submodules.collection = collection = freezing(Collection(config))
+        m.submodules.collection = collection = freezing(CollectorControl(config))
         m.submodules.switch = switch = freezing(HeapSwitch(config.address_bits))
         m.submodules.memory = memory = freezing(MemoryUnit(config.address_bits, not config.cached))
         m.submodules.run = run = freezing(RunControl(config))

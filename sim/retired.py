@@ -49,7 +49,7 @@ class Sample(NamedTuple):
     cell_words: int
 
 
-class TraceReader:
+class EffectGatherer:
     """Gathers what the processor's trace port shows, cycle by cycle, into instructions."""
 
     def __init__(self) -> None:

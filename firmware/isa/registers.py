@@ -25,7 +25,7 @@ FIRST_ARGUMENT = SCRATCH.stop
 MAX_REGISTERS = 256
 
 
-class Vector(IntEnum):
+class EntryPoint(IntEnum):
     START = 0
     SCHEDULE = 1  # reached in place of the top goal when something needs attention
     UNIFY = 2  # resumes a deferred unification

@@ -65,7 +65,7 @@ class Alu(Enum, shape=4):
     MODULO = auto()
 
 
-class Result(Enum, shape=4):
+class ResultFrom(Enum, shape=4):
     """What goes to the first destination. From ALU on, it gets the step's `tag` and `black`."""
 
     B = 0
@@ -177,7 +177,7 @@ class Size(Enum, shape=3):
     EXTRA = auto()  # one more than the instruction's `extra`
 
 
-class Action(Enum, shape=4):
+class Effect(Enum, shape=4):
     NONE = 0
     ASK = auto()  # for B words
     FORGET_WAITS = auto()
@@ -204,7 +204,7 @@ class Microword(data.Struct):
     peek: unsigned(1)  # every reference is followed, and nothing is freed
 
     alu: Alu
-    result: Result
+    result: ResultFrom
     tag: Tag
     tag_from_c: unsigned(1)
     black: unsigned(1)
@@ -232,5 +232,5 @@ class Microword(data.Struct):
     cell: Cell
     size: Size
 
-    action: Action
+    effect: Effect
     interruptible: unsigned(1)  # a run that is over its limit stops here

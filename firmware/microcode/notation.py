@@ -7,17 +7,17 @@ from ..isa.registers import FAILED_LEFT, FAILED_RIGHT, SCRATCH
 from ..isa.word import Cell, Tag, tag_of, value_of
 from .assembler import Fragment, merged
 from .fields import (
-    Action,
     Allocation,
     Alu,
     Base,
     Condition,
+    Effect,
     Exit,
     Field,
     Load,
     Need,
     Offset,
-    Result,
+    ResultFrom,
     Size,
     Store,
 )
@@ -105,7 +105,7 @@ def leave(place: Fragment) -> Fragment:
 
 
 def move(destination: int, source: Source) -> Fragment:
-    return merged({"d": destination, "result": Result.B}, on_b(source))
+    return merged({"d": destination, "result": ResultFrom.B}, on_b(source))
 
 
 def also_move(destination: int, register: int) -> Fragment:
@@ -113,13 +113,13 @@ def also_move(destination: int, register: int) -> Fragment:
     return {"e": destination, "c": register}
 
 
-def read(destination: int, result: Result, tag: Tag = Tag.INT) -> Fragment:
-    is_whole_word = result in (Result.A, Result.B, Result.RECEIVED)
+def read(destination: int, result: ResultFrom, tag: Tag = Tag.INT) -> Fragment:
+    is_whole_word = result in (ResultFrom.A, ResultFrom.B, ResultFrom.RECEIVED)
     return merged({"d": destination, "result": result}, {} if is_whole_word else {"tag": tag})
 
 
 def compute(destination: int, a: int, alu: Alu, b: Source, tag: Tag = Tag.INT) -> Fragment:
-    return merged(read(destination, Result.ALU, tag), {"alu": alu}, on_a(a), on_b(b))
+    return merged(read(destination, ResultFrom.ALU, tag), {"alu": alu}, on_a(a), on_b(b))
 
 
 def add(destination: int, a: int, amount: int) -> Fragment:
@@ -178,7 +178,7 @@ def tagged_as(register: int) -> Fragment:
 
 def take(destination: int, tag: Tag, cell: Cell, size: Size) -> Fragment:
     taking: Fragment = {"allocation": Allocation.TAKE, "cell": cell, "size": size}
-    return merged(read(destination, Result.NEW, tag), taking)
+    return merged(read(destination, ResultFrom.NEW, tag), taking)
 
 
 def reuse(destination: int, tag: Tag, cell: Cell, size: Size) -> Fragment:
@@ -189,8 +189,8 @@ def free(register: int, cell: Cell, size: Size, how: Allocation = Allocation.FRE
     return {"allocation": how, "a": register, "cell": cell, "size": size}
 
 
-def act(action: Action) -> Fragment:
-    return {"action": action}
+def act(effect: Effect) -> Fragment:
+    return {"effect": effect}
 
 
 # The moves that an instruction carries.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ...firmware.compiler.syntax.writer import write_term
 from ...firmware.isa.commands import Status, Stop, Tally, tally_address
 from ...firmware.isa.image import Image, Role
-from ...firmware.isa.registers import Register, Vector
+from ...firmware.isa.registers import EntryPoint, Register
 from ...firmware.isa.word import Cell, integer_of, name_of, value_of
 from ..machine import MAX_HEAP_WORDS, MachineError, Options
 from ..outcome import Outcome, Verdict
@@ -118,7 +118,7 @@ def _limit(goals: Goals) -> Verdict:
 
 def _running_goal(goals: Goals) -> Goal | None:
     stopped = goals.stopped
-    if stopped.pc == Vector.REST:  # the top of the stack is a chain of woken goals
+    if stopped.pc == EntryPoint.REST:  # the top of the stack is a chain of woken goals
         return goals.in_record(value_of(stopped.word(stopped.status[Status.STACK])))
     if (routine := goals.routine_at(stopped.pc)) is None:
         return None

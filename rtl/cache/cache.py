@@ -46,7 +46,7 @@ class Geometry:
         return ((self.least_sets or self.sets) - 1).bit_length()
 
 
-class State(enum.Enum, shape=3):
+class CacheState(enum.Enum, shape=3):
     RUN = 0  # the RAMs are answering the pending accesses
     REQUEST = 1
     EVICT = 2
@@ -77,7 +77,7 @@ class Cache(wiring.Component):
     def __init__(self, geometry: Geometry, make_ram: RamMaker = BlockRam) -> None:
         self.geometry = geometry
         banks = range(geometry.banks)
-        self.state = Signal(State)
+        self.state = Signal(CacheState)
         self.reads = [Access(f"read_{bank}", geometry, make_ram) for bank in banks]
         self.writes = [Access(f"write_{bank}", geometry, make_ram) for bank in banks]
         # Each row has a dirty bit above it, so only the beats that have changed are written back.
@@ -96,7 +96,7 @@ class Cache(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        running, misses = self.state == State.RUN, []
+        running, misses = self.state == CacheState.RUN, []
         for port, read, write in zip(self.banks, self.reads, self.writes, strict=True):
             misses.append(self._look_up(m, read, port.read_enable, port.read_address))
             misses.append(self._look_up(m, write, port.write_enable, port.write_address))
@@ -106,7 +106,7 @@ class Cache(wiring.Component):
             m.d.comb += port.stall.eq(stall)
             self._serve(m, bank)
         with m.If(running & stall):
-            m.d.sync += self.state.eq(State.REQUEST)
+            m.d.sync += self.state.eq(CacheState.REQUEST)
         self._replace_line(m)
         return m
 
@@ -119,7 +119,7 @@ class Cache(wiring.Component):
     def _look_up(self, m: Module, access: Access, enable: Value, address: Value) -> Value:
         """Gives whether the access stays pending."""
         m.submodules[f"{access.name}_tags"] = access.tags
-        tags, running = access.tags.port, self.state == State.RUN
+        tags, running = access.tags.port, self.state == CacheState.RUN
         untagged, stays = self.geometry.untagged_bits, Signal(name=f"{access.name}_stays")
         is_present = tags.read_data == access.address[BEAT_BITS + untagged :]
         m.d.comb += [
@@ -138,7 +138,7 @@ class Cache(wiring.Component):
         """The accesses that hit."""
         m.submodules[f"rows_{bank}"] = self.rams[bank]
         port, ram = self.banks[bank], self.rams[bank].port
-        read, write, running = self.reads[bank], self.writes[bank], self.state == State.RUN
+        read, write, running = self.reads[bank], self.writes[bank], self.state == CacheState.RUN
 
         def register(name: str, width: int = self.geometry.width) -> Signal:
             return Signal(width, name=f"{name}_{bank}", reset_less=True)
@@ -198,11 +198,11 @@ class Cache(wiring.Component):
             m.d.sync += [was_dirty.eq(1), self.events.wrote_back.eq(~was_dirty)]
 
         # An evicted row is overwritten at once, since a new line's rows must start clean.
-        with m.If(state != State.RUN):
+        with m.If(state != CacheState.RUN):
             for bank, ram in enumerate(rams):
                 filled = bus.filled.data.word_select(bank, geometry.width)
                 m.d.comb += [
-                    ram.write_enable.eq(evicting | (state == State.FILL) & bus.filled.valid),
+                    ram.write_enable.eq(evicting | (state == CacheState.FILL) & bus.filled.valid),
                     ram.write_address.eq(row(Mux(evicting, bus.evicted.beat, beat))),
                     ram.write_data.eq(filled),
                 ]
@@ -210,10 +210,10 @@ class Cache(wiring.Component):
         def evict_beat() -> None:
             m.d.sync += [evicting.eq(1), beat.eq(beat + 1)]
 
-        with m.If((state == State.REQUEST) | (state == State.EVICT)):
+        with m.If((state == CacheState.REQUEST) | (state == CacheState.EVICT)):
             m.d.comb += [ram.read_address.eq(row(beat)) for ram in rams]
         with m.Switch(state):
-            with m.Case(State.REQUEST):
+            with m.Case(CacheState.REQUEST):
                 m.d.comb += bus.request.valid.eq(1)
                 with m.If(bus.request.ready):
                     evict_beat()
@@ -222,19 +222,19 @@ class Cache(wiring.Component):
                         was_dirty.eq(0),
                         self.events.fetched.eq(~self.is_new),
                         self.events.made_new.eq(self.is_new),
-                        state.eq(State.EVICT),
+                        state.eq(CacheState.EVICT),
                     ]
-            with m.Case(State.EVICT):
+            with m.Case(CacheState.EVICT):
                 m.d.comb += bus.busy.eq(1)
                 evict_beat()
                 with m.If(beat == LINE_BEATS - 1):
-                    m.d.sync += state.eq(State.FILL)
-            with m.Case(State.FILL):
+                    m.d.sync += state.eq(CacheState.FILL)
+            with m.Case(CacheState.FILL):
                 m.d.comb += bus.busy.eq(1)
                 with m.If(bus.filled.valid):
                     m.d.sync += beat.eq(beat + 1)
                 with m.If(~fetches | bus.filled.valid & (beat == LINE_BEATS - 1)):
                     m.d.comb += [access.tags.port.write_enable.eq(1) for access in accesses]
-                    m.d.sync += state.eq(State.LOOK)
-            with m.Case(State.LOOK):
-                m.d.sync += state.eq(State.RUN)
+                    m.d.sync += state.eq(CacheState.LOOK)
+            with m.Case(CacheState.LOOK):
+                m.d.sync += state.eq(CacheState.RUN)

@@ -27,7 +27,7 @@ OPEN_VECTOR = Tag.FREE
 SEEN_ONCE = Tag.CODE
 
 
-class Site(IntEnum):
+class Whereabouts(IntEnum):
     """What the walker is in. For any other cell, the site is the tag of the pointer to it."""
 
     STACK = 0
@@ -65,7 +65,7 @@ def is_header(site: Value, candidate: Word) -> Value:
     return (
         (site == Tag.STRUCT) & candidate.has(Tag.FUNCTOR)
         | is_sequence(site) & candidate.has(OPEN_VECTOR)
-        | site.matches(Tag.HOOK, Site.ORPHAN) & candidate.has(Tag.GOAL, Tag.NOTE)
+        | site.matches(Tag.HOOK, Whereabouts.ORPHAN) & candidate.has(Tag.GOAL, Tag.NOTE)
     )
 
 

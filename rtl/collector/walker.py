@@ -22,7 +22,7 @@ from .path import (
     SEEN_ONCE,
     Context,
     Reversed,
-    Site,
+    Whereabouts,
     is_header,
     is_mutable,
     is_sequence,
@@ -187,7 +187,7 @@ class Walker(wiring.Component):
         job = self.job
         self.move_cursor(job.limit)
         self.m.d.sync += [
-            self.context.site.eq(Site.STACK),
+            self.context.site.eq(Whereabouts.STACK),
             self.context.last.eq(job.stack == job.limit),
             self.context.ground.eq(0),
             self.has_ahead.eq(0),
@@ -224,7 +224,7 @@ class Walker(wiring.Component):
 
     def _step_down(self) -> None:
         m, site = self.m, self.context.site
-        last = (site == Tag.LIST) | (site == Site.STACK) & (self.cursor == self.job.stack)
+        last = (site == Tag.LIST) | (site == Whereabouts.STACK) & (self.cursor == self.job.stack)
         self.move_cursor(self.cursor)
         m.d.sync += [self.has_ahead.eq(0), self.loading_last.eq(last)]
         with m.If(self.current.has(Tag.UNBOUND)):
@@ -258,7 +258,7 @@ class Walker(wiring.Component):
         """Decides by the first two words and the mark of the cell that `current` points at."""
         m, current, first, second = self.m, self.current, self.first, self.second
         marked = self.marker.mark != Mark.DEAD
-        in_chain = self.context.site == Site.CHAIN
+        in_chain = self.context.site == Whereabouts.CHAIN
         seen_once = wire(m, self.is_rc & second.has(SEEN_ONCE), "seen_once")
         is_bound = current.has(Tag.REF) & ~first.has(Tag.UNBOUND, Tag.HOOK)
         bound = wire(m, is_bound & ~marked & ~seen_once, "new_and_bound")
@@ -268,7 +268,7 @@ class Walker(wiring.Component):
         with m.If(bound & (first.tag == REVERSED)):
             self.replace(word(Tag.UNBOUND), 0)  # The chain of variables has closed on itself.
         with m.Elif(bound & first.has(Tag.REF) & ~self.settled):
-            self.descend_to_first_word(Site.CHAIN)
+            self.descend_to_first_word(Whereabouts.CHAIN)
             with m.If(self.address_in(first) == self.target):
                 self.replace(word(Tag.UNBOUND), 0)
         with m.Elif(bound & ~(self.is_rc & self.first_in_heap)):
@@ -287,7 +287,7 @@ class Walker(wiring.Component):
                 self.write(self.address_in(second), current)
         with m.Elif(bound & ~self.sharing):
             # A bound RC cell is left unmarked until a second pointer comes.
-            self.descend_to_first_word(Site.OWNER)
+            self.descend_to_first_word(Whereabouts.OWNER)
             self.stamp_cell(word(SEEN_ONCE, self.cursor))
         with m.Elif(self.stale):
             self.replace(second, self.second_in_heap)
@@ -334,9 +334,9 @@ class Walker(wiring.Component):
             with m.If(self.has_count):
                 self.stamp_cell(word(Tag.INT, 1))
         with m.Else():
-            is_orphan = self.context.site == Site.SCAN
+            is_orphan = self.context.site == Whereabouts.SCAN
             ground = self.sharing & ~current.has(Tag.HOOK) & ~is_mutable(current, first)
-            self.descend(Mux(is_orphan, Site.ORPHAN, tag), last=0, ground=ground)
+            self.descend(Mux(is_orphan, Whereabouts.ORPHAN, tag), last=0, ground=ground)
             with m.If(is_orphan):
                 m.d.comb += self.heap.write_mask.eq(0)  # No slot led here.
             self.move_peek(self.target, length_after(tag, first))
@@ -378,16 +378,16 @@ class Walker(wiring.Component):
         m, site, current = self.m, self.context.site, self.current
         self.move_peek(self.cursor, 1)
         with m.Switch(site):
-            with m.Case(Site.STACK):
+            with m.Case(Whereabouts.STACK):
                 self.scan_from(self.job.heap_start)
-            with m.Case(Site.ORPHAN):
+            with m.Case(Whereabouts.ORPHAN):
                 self.scan_from(self.cursor, 2)
-            with m.Case(Site.SCAN):
+            with m.Case(Whereabouts.SCAN):
                 self.scan_from(self.target, 1)
-            with m.Case(Site.OWNER):
+            with m.Case(Whereabouts.OWNER):
                 self.read_marks(self.cell)
                 self.await_read(then="OWNER")
-            with m.Case(Site.CHAIN):
+            with m.Case(Whereabouts.CHAIN):
                 needs_owner = self.in_heap & ~self.is_rc
                 is_rc_cell = self.job.counting & self.context.black
                 with m.If(current.has(Tag.UNBOUND) | is_rc_cell & needs_owner):
@@ -430,8 +430,8 @@ class Walker(wiring.Component):
             context.eq(saved.context),
             context.ground.eq(saved.context.ground & context.ground),
         ]
-        with m.If(context.site == Site.CHAIN):
-            visit = self.current.is_pointer() & (saved.context.site != Site.CHAIN)
+        with m.If(context.site == Whereabouts.CHAIN):
+            visit = self.current.is_pointer() & (saved.context.site != Whereabouts.CHAIN)
             m.d.sync += [self.follow.eq(visit), self.settled.eq(1)]
         with m.Elif((saved.context.site == Tag.LIST) & ~saved.context.last):
             # Going straight from a list's tail to its head saves a cycle in SLOT.
@@ -457,7 +457,7 @@ class Walker(wiring.Component):
                 m.next = "DONE"
             with m.Elif(self.first.has(Tag.GOAL)):
                 self.take(word(Tag.HOOK, here), 1)
-                m.d.sync += [self.context.site.eq(Site.SCAN), self.context.last.eq(1)]
+                m.d.sync += [self.context.site.eq(Whereabouts.SCAN), self.context.last.eq(1)]
                 m.next = "SLOT"
             with m.Elif(self.second.has(Tag.GOAL)):
                 self.move_peek(here, 1)

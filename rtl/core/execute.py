@@ -10,7 +10,7 @@ from ...firmware.isa.commands import Stop
 from ...firmware.isa.observation import MICRO_ADDRESS_BITS, Cause
 from ...firmware.isa.registers import Register
 from ...firmware.isa.word import ARITY_BITS, Tag
-from ...firmware.microcode.fields import Action, Base, Exit, Load
+from ...firmware.microcode.fields import Base, Effect, Exit, Load
 from ...firmware.microcode.program import Firmware
 from ..config import Config
 from ..units.alu import ArithmeticPort
@@ -95,8 +95,8 @@ class Execute(wiring.Component):
         starts_reduction = issued.instruction.after_execute | issued.instruction.after_proceed
         may_stop = (starts_reduction | step.interruptible) & self.follow.ready
 
-        def does(action: Action) -> Value:
-            return step.action == action
+        def does(effect: Effect) -> Value:
+            return step.effect == effect
 
         stage = Stage(m, live)
         stall_on, drop_on = stage.stall_on, stage.drop_on
@@ -107,10 +107,10 @@ class Execute(wiring.Component):
         follows = stall_on("follows", needs.wants_follow, Cause.DEREFERENCE)
         leaves = drop_on("leaves", needs.unusable | alu.by_zero, Cause.STEP)
         usable = stage.clear
-        no_input = does(Action.AWAIT_INBOX) & ~mail.can_receive
+        no_input = does(Effect.AWAIT_INBOX) & ~mail.can_receive
         awaits_input = stall_on("awaits_input", no_input, Cause.UNCOUNTED)
-        stall_on("awaits_output", does(Action.AWAIT_OUTBOX) & ~mail.can_send, Cause.UNCOUNTED)
-        stall_on("awaits_collector", does(Action.COLLECT) & ~self.collected, Cause.COLLECTION)
+        stall_on("awaits_output", does(Effect.AWAIT_OUTBOX) & ~mail.can_send, Cause.UNCOUNTED)
+        stall_on("awaits_collector", does(Effect.COLLECT) & ~self.collected, Cause.COLLECTION)
         stall_on("awaits_alu", ~alu.done, Cause.ARITHMETIC)
         stall_on("awaits_write_port", load_store.awaits_write_port, Cause.MEMORY)
         stall_on("awaits_allocator", load_store.awaits_allocator, Cause.MEMORY)
@@ -119,7 +119,7 @@ class Execute(wiring.Component):
         m.d.comb += [
             taken.eq(holds(issued, scheduler, alu.overflow, self.counting) ^ step.negate),
             self.issued.ready.eq(stage.clear | stage.dropped),
-            self.collect.eq(live & does(Action.COLLECT) & ~self.collected),
+            self.collect.eq(live & does(Effect.COLLECT) & ~self.collected),
         ]
         return Fate(
             live=live,
@@ -198,14 +198,14 @@ class Execute(wiring.Component):
             change.extent.eq(load_store.extent),
             change.set_woken.eq(writes_woken),
             change.woken.eq(result.has(Tag.HOOK)),
-            change.ask.eq(step.action == Action.ASK),
+            change.ask.eq(step.effect == Effect.ASK),
             change.wanted.eq(issued.b.value),
-            change.forget_waits.eq((step.action == Action.FORGET_WAITS) | ends_reduction),
+            change.forget_waits.eq((step.effect == Effect.FORGET_WAITS) | ends_reduction),
         ]
         m.d.comb += [
-            mail.sends.eq(fires & (step.action == Action.SEND)),
+            mail.sends.eq(fires & (step.effect == Effect.SEND)),
             mail.outgoing.eq(issued.b),
-            mail.receives.eq(fires & (step.action == Action.RECEIVE)),
+            mail.receives.eq(fires & (step.effect == Effect.RECEIVE)),
             mail.awaits_input.eq(fate.awaits_input & ~self.bind_failed),
         ]
 
@@ -265,5 +265,5 @@ class Execute(wiring.Component):
             progress.branched.eq(fate.branches),
             progress.retires.eq(completes | exits),
             progress.commits.eq(instruction.commit & (completes | fails)),
-            progress.suspends.eq(fires & (step.action == Action.COUNT_SUSPENSION)),
+            progress.suspends.eq(fires & (step.effect == Effect.COUNT_SUSPENSION)),
         ]

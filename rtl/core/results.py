@@ -4,7 +4,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from ...firmware.isa.word import ARITY_BITS
-from ...firmware.microcode.fields import Result
+from ...firmware.microcode.fields import ResultFrom
 from ..word import Word
 
 
@@ -13,17 +13,17 @@ def result_of(
 ) -> Word:
     step, a = issued.step, issued.a
     no_arity = Const(0, ARITY_BITS)
-    words = {Result.A: a, Result.B: issued.b, Result.RECEIVED: received}
+    words = {ResultFrom.A: a, ResultFrom.B: issued.b, ResultFrom.RECEIVED: received}
     values = {
-        Result.ALU: alu,
-        Result.NEW: new_cell,
-        Result.NAME: a.value[ARITY_BITS:],
-        Result.TAG: a.tag,
-        Result.EXTRA: Cat(no_arity, issued.instruction.extra),
-        Result.PC: Cat(no_arity, issued.instruction.pc),
-        Result.STACK: scheduler.stack,
-        Result.ROOM: scheduler.room,
-        Result.WAITS: scheduler.waits,
+        ResultFrom.ALU: alu,
+        ResultFrom.NEW: new_cell,
+        ResultFrom.NAME: a.value[ARITY_BITS:],
+        ResultFrom.TAG: a.tag,
+        ResultFrom.EXTRA: Cat(no_arity, issued.instruction.extra),
+        ResultFrom.PC: Cat(no_arity, issued.instruction.pc),
+        ResultFrom.STACK: scheduler.stack,
+        ResultFrom.ROOM: scheduler.room,
+        ResultFrom.WAITS: scheduler.waits,
     }
     result = Signal(Word)
     m.d.comb += [

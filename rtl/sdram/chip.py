@@ -32,7 +32,7 @@ WORST_TIMES = Times()
 LEAST_WR_AND_MRD_CYCLES = 2  # however slow the clock
 
 
-class Command(enum.Enum, shape=3):
+class Operation(enum.Enum, shape=3):
     """From the highest bit: RAS, CAS and WE, each 1 when asserted."""
 
     NONE = 0b000
@@ -47,7 +47,7 @@ class Command(enum.Enum, shape=3):
 OUTPUTS = data.StructLayout(
     {
         "clock_enable": 1,
-        "command": Command,
+        "command": Operation,
         "bank": BANK_BITS,
         "address": ROW_BITS,
         "mask": 1,  # DQM, for both bytes
@@ -57,7 +57,7 @@ OUTPUTS = data.StructLayout(
 )
 
 
-class Pins(wiring.Signature):
+class SdramPins(wiring.Signature):
     """The inner side of the registers in the FPGA's pins.
 
     The chip's clock is ours inverted, so it takes each output in the middle of a cycle. The data

@@ -24,8 +24,8 @@ from .chip import (
     POWER_UP_REFRESHES,
     ROW_BITS,
     WORST_TIMES,
-    Command,
-    Pins,
+    Operation,
+    SdramPins,
     Times,
 )
 
@@ -55,7 +55,7 @@ class Controller(wiring.Component):
         longest_job = LINE_BEATS * BEAT_COLUMNS + cycles.rc + cycles.wr + cycles.rp + 4
         self.refresh_after = floor(times.refresh_interval * clock_mhz / 1000) - longest_job
         super().__init__(
-            {"bus": In(LineBus()), "read_timing": In(READ_TIMING), "pins": Out(Pins())}
+            {"bus": In(LineBus()), "read_timing": In(READ_TIMING), "pins": Out(SdramPins())}
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -77,16 +77,16 @@ class Controller(wiring.Component):
         slot, beat, column = Signal(_SLOT), Signal(BEAT_BITS), Signal(BEAT_COLUMN_BITS)
         clock_enable = Signal()
 
-        def give(command: Command, address: Value | int = 0, then_wait: int = 1) -> None:
+        def give(command: Operation, address: Value | int = 0, then_wait: int = 1) -> None:
             m.d.comb += [out.command.eq(command), out.address.eq(address)]
             m.d.sync += pause.eq(then_wait - 1)
 
         def refresh() -> None:
-            give(Command.REFRESH, then_wait=cycles.rfc)
+            give(Operation.REFRESH, then_wait=cycles.rfc)
             m.d.sync += until_refresh.eq(self.refresh_after)
 
         def activate(wanted: data.View, then: str) -> None:
-            give(Command.ACTIVATE, wanted.row, then_wait=cycles.rcd)
+            give(Operation.ACTIVATE, wanted.row, then_wait=cycles.rcd)
             m.d.comb += out.bank.eq(wanted.bank)
             m.d.sync += [slot.eq(wanted), until_close.eq(stays_open - 1)]
             m.next = then
@@ -108,7 +108,7 @@ class Controller(wiring.Component):
 
         with m.If(pause == 0), m.FSM():
             with m.State("POWER_UP"):
-                give(Command.PRECHARGE, ALL_BANKS, then_wait=cycles.rp)
+                give(Operation.PRECHARGE, ALL_BANKS, then_wait=cycles.rp)
                 m.next = "FIRST_REFRESHES"
             with m.State("FIRST_REFRESHES"):
                 refresh()
@@ -116,7 +116,7 @@ class Controller(wiring.Component):
                 with m.If(refreshes == POWER_UP_REFRESHES - 1):
                     m.next = "SET_MODE"
             with m.State("SET_MODE"):
-                give(Command.SET_MODE, MODE, then_wait=max(cycles.mrd, LEAST_WR_AND_MRD_CYCLES))
+                give(Operation.SET_MODE, MODE, then_wait=max(cycles.mrd, LEAST_WR_AND_MRD_CYCLES))
                 m.d.sync += is_ready.eq(1)
                 m.next = "IDLE"
             with m.State("IDLE"):
@@ -128,7 +128,7 @@ class Controller(wiring.Component):
                     m.d.comb += request.ready.eq(1)
                     activate(_SLOT(request.payload.slot), then="READ")
             with m.State("READ"):
-                give(Command.READ, Cat(column, beat, slot.in_row))
+                give(Operation.READ, Cat(column, beat, slot.in_row))
                 with m.If(step_column(last_column)):
                     m.d.sync += beat.eq(beat + 1)
                     with m.If(beat == LINE_BEATS - 1):
@@ -137,13 +137,13 @@ class Controller(wiring.Component):
                 m.d.comb += out.drive.eq(1)
                 is_in_row = (queued.slot.row == slot.row) & (queued.slot.bank == slot.bank)
                 with m.If((column != 0) | queue.r_rdy & is_in_row & ~refresh_is_due):
-                    give(Command.WRITE, Cat(column, queued.beat, queued.slot.in_row))
+                    give(Operation.WRITE, Cat(column, queued.beat, queued.slot.in_row))
                     m.d.comb += queue.r_en.eq(step_column(queued.last_column))
                 with m.Else():  # this cycle counts towards the last write's recovery
-                    give(Command.NONE, then_wait=max(cycles.wr, LEAST_WR_AND_MRD_CYCLES) - 1)
+                    give(Operation.NONE, then_wait=max(cycles.wr, LEAST_WR_AND_MRD_CYCLES) - 1)
                     m.next = "CLOSE"
             with m.State("CLOSE"), m.If(until_close == 0):
-                give(Command.PRECHARGE, then_wait=cycles.rp)
+                give(Operation.PRECHARGE, then_wait=cycles.rp)
                 m.next = "IDLE"
         self._gather(m, last_column)
         return m
@@ -167,7 +167,7 @@ class Controller(wiring.Component):
         column = Signal(BEAT_COLUMN_BITS)
         sample = Mux(timing.at_rising_edge, self.pins.rising, self.pins.falling)
         m.d.sync += [
-            under_way.eq(Cat(self.pins.outputs.command == Command.READ, under_way)),
+            under_way.eq(Cat(self.pins.outputs.command == Operation.READ, under_way)),
             filled.valid.eq(0),
         ]
         with m.If(under_way[EARLIEST_READ - 1 :].bit_select(timing.lateness, 1)):

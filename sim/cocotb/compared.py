@@ -10,7 +10,7 @@ from ...host.machine import Options, PortMachine, Progress
 from ...host.services.requests import Host
 from ...rtl.config import Config
 from ..check.lockstep import Difference, LockStep
-from ..retired import TraceReader
+from ..retired import EffectGatherer
 from .ports import TracePort, command_bits
 
 # A reply to a command; a word sent; an address and its word after a collection; a collection whose
@@ -63,7 +63,7 @@ class ComparedCore(PortMachine):
 
     def start(self, host: Host) -> None:
         self._lockstep = LockStep(self._image, self._options, host)
-        self._port, self._reader = TracePort(self.config), TraceReader()
+        self._port, self._reader = TracePort(self.config), EffectGatherer()
         self._awaits_input = self._heap_is_unseen = False
         self.steps = self.cycles = 0
         self.transact([Command(Action.START)])

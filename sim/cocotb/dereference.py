@@ -17,7 +17,7 @@ _ENDS = (Tag.UNBOUND, Tag.HOOK, Tag.INT, Tag.ATOM, Tag.LIST, Tag.STRUCT, Tag.VEC
 
 
 @dataclass
-class _Step:
+class _Link:
     """A request, the word that it finds, and all that must come of it."""
 
     reclaim: Reclaim
@@ -28,7 +28,7 @@ class _Step:
     writes: list[tuple[str, int]] = field(default_factory=list)
 
 
-def _chain(pins: Pins) -> list[_Step]:
+def _chain(pins: Pins) -> list[_Link]:
     random, address_bits = pins.random, pins.width(f"{_FREE}__payload")
     reclaim, element, peek = random.choice(list(Reclaim)), pins.chance(0.5), pins.chance(0.2)
     counting = reclaim == Reclaim.LRC
@@ -40,7 +40,7 @@ def _chain(pins: Pins) -> list[_Step]:
     steps, all_white = [], not reference & MRB
     for content in contents:
         request = reference | element << WORD_BITS | peek << WORD_BITS + 1
-        steps.append(step := _Step(reclaim, request, value_of(reference), content))
+        steps.append(step := _Link(reclaim, request, value_of(reference), content))
         if tag_of(content) in (Tag.UNBOUND, Tag.HOOK):
             break
         all_white = all_white and not content & MRB
@@ -55,7 +55,7 @@ def _chain(pins: Pins) -> list[_Step]:
 async def chains_are_followed_and_freed(dut: Any) -> None:
     pins = Pins(dut, *_INPUTS, *(f"{stream}__ready" for stream in _STREAMS))
     layout = answer_layout(pins.width(f"{_FREE}__payload"))
-    steps: deque[_Step] = deque()
+    steps: deque[_Link] = deque()
     owed: deque[tuple[str, int]] = deque()
     reading = was_unbound = None
     while pins.cycles_left > 0:

@@ -16,7 +16,7 @@ from ...rtl.config import SIMULATED
 from ...rtl.layouts import COMMAND, access_layout, effects_layout
 from ...rtl.machine import Processor, host_side, pass_through
 from ..compiled.build import fingerprint
-from ..sdram.chip import CELLS, Violation
+from ..sdram.chip import CELLS, BrokenRule
 from ..sdram.machine import SdramMachine
 from .runner import Build, build, to_verilog
 from .simulators import Simulator
@@ -38,7 +38,7 @@ class Rig(wiring.Component):
         bits = processor.config.address_bits
         super().__init__(
             host_side(processor.config)
-            | {"cache_words": In(range(MAX_CACHE_WORDS + 1)), "violation": Out(Violation)}
+            | {"cache_words": In(range(MAX_CACHE_WORDS + 1)), "violation": Out(BrokenRule)}
             | {name: Out(1) for name in ("counted", "eventful", "collected")}
             | {"frontier": Out(bits), "stack": Out(bits)}
             | {"effects": Out(effects_layout(processor.config).size)}
@@ -97,7 +97,7 @@ def build_rig(simulator: Simulator, sdram: bool) -> Build:
             "REPLY": DATA_BITS,
             "WORD": WORD_BITS,
             "CACHE": MAX_CACHE_WORDS.bit_length(),
-            "VIOLATION": max(Violation).bit_length(),
+            "VIOLATION": max(BrokenRule).bit_length(),
             "ADDRESS": SIMULATED.address_bits,
             "TRACE": effects_layout(SIMULATED).size,
         }

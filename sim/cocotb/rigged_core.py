@@ -8,7 +8,7 @@ from ...firmware.isa.image import Image
 from ...host.machine import MachineError, Options
 from ...rtl.config import SIMULATED
 from ..check.lockstep import Difference
-from ..sdram.chip import Violation
+from ..sdram.chip import BrokenRule
 from .compared import ComparedCore, Event, Pause
 from .rig import build_rig
 from .runner import BenchError, simulation
@@ -75,7 +75,7 @@ class RiggedCore(ComparedCore):
             headline = f"{self.simulator.name} has stopped before the end of the comparison"
             raise BenchError(f"{headline}:\n{self.job.log()}") from None
         self._inputs, self._rows = {}, {}
-        if rule := Violation(outputs.pop("violation")):
+        if rule := BrokenRule(outputs.pop("violation")):
             raise Difference(self.steps + 1, f"the SDRAM's rule {rule.name} was broken")
         return Pause(**outputs), self._parse(events)
 

@@ -34,6 +34,7 @@ _OPTIONS = {
 _PRODUCTS = {"verilator": TOP, "icarus": "sim.vvp"}
 # The user's settings for other cocotb work, and pytest's marker, which cocotb's runner obeys.
 _FOREIGN = re.compile(r"COCOTB_|PYTEST_|SIM_CMD_|WAVES$|GUI$")
+_INITIAL_BLOCK = re.compile(r"^ +initial begin\n.*?^ +end$", re.MULTILINE | re.DOTALL)
 _ZERO_ROWS = re.compile(r"(?:^ +(\S+ ?)\[(\d+)\] = \d+'h0+;\n)+", re.MULTILINE)
 _LOG_LINES = 40
 
@@ -80,11 +81,8 @@ def _build_component(component: wiring.Component, simulator: str) -> Build:
 
 
 def to_verilog(component: wiring.Component, name: str) -> str:
-    return with_zeroing_loops(verilog.convert(component, name=name, emit_src=False))
-
-
-def with_zeroing_loops(source: str) -> str:
-    return _ZERO_ROWS.sub(_zeroing_loop, source)
+    source = verilog.convert(component, name=name, emit_src=False)
+    return _INITIAL_BLOCK.sub(lambda block: _ZERO_ROWS.sub(_zeroing_loop, block[0]), source)
 
 
 def _zeroing_loop(rows: re.Match[str]) -> str:

@@ -3,7 +3,7 @@
 from enum import IntEnum, auto
 
 
-class Pause(IntEnum):
+class Halt(IntEnum):
     """Why a driver has stopped clocking."""
 
     SLICE_DONE = 0

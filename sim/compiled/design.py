@@ -18,7 +18,7 @@ from ...rtl.word import Word
 from ..retired import Sample
 from ..sdram.chip import CELLS
 from ..sdram.machine import SdramMachine
-from .codes import Event, Pause
+from .codes import Event, Halt
 from .netlist import Bit, Bits, netlist_of
 from .translator import Translator, words_of
 
@@ -38,7 +38,7 @@ def generate(waves: bool, sdram: bool) -> str:
     return "\n".join(
         [
             header_for(SdramMachine(config) if sdram else Processor(config), waves),
-            *map(enumeration, (Cause, Pause, Event)),
+            *map(enumeration, (Cause, Halt, Event)),
             *(f"constexpr uint64_t {name} = {value};" for name, value in _CONSTANTS.items()),
             f"#define FOR_EACH_RAM(X) {rams}",
             f"#define SAMPLE_OF(top) {', '.join(f'top.trace_{name}' for name in Sample._fields)}",

@@ -59,19 +59,19 @@ struct Simulator {
   }
 
   int run(uint64_t slice) {
-    int pause = Pause::SLICE_DONE;
-    while (slice-- && pause == Pause::SLICE_DONE && recorder.events.size() < EVENTS_A_SLICE) {
+    int pause = Halt::SLICE_DONE;
+    while (slice-- && pause == Halt::SLICE_DONE && recorder.events.size() < EVENTS_A_SLICE) {
       bool offering = !to_receive.empty();
       top.received_valid = offering;
       if (offering) top.received_payload = to_receive.front();
       tick();
       if (offering && top.received_ready) to_receive.pop_front();
-      if (!offering && top.awaits_input) pause = Pause::AWAITS_INPUT;
-      if (!top.running) pause = Pause::STOPPED;
-      if (top.broken) pause = Pause::BROKEN;
+      if (!offering && top.awaits_input) pause = Halt::AWAITS_INPUT;
+      if (!top.running) pause = Halt::STOPPED;
+      if (top.broken) pause = Halt::BROKEN;
     }
     top.received_valid = false;
-    return waves.flush() ? pause : Pause::WAVES_FAILED;
+    return waves.flush() ? pause : Halt::WAVES_FAILED;
   }
 
   void watch() {

@@ -15,9 +15,9 @@ from ...firmware.isa.image import Image
 from ...firmware.isa.observation import MICRO_ADDRESS_BITS, Cause
 from ...host.machine import MachineError, Options, PortMachine, Progress
 from ...host.services.requests import Host
-from ..retired import Retired, Sample, TraceReader
+from ..retired import EffectGatherer, Retired, Sample
 from .build import load_driver, simulator_library
-from .codes import Event, Pause
+from .codes import Event, Halt
 from .coverage import Coverage
 
 _SLICE = 1 << 16  # cycles between looks at the host
@@ -105,7 +105,7 @@ class Simulator(PortMachine):
         return list(replies[:answered])
 
     def run(self, host: Host, progress: Progress | None = None) -> None:
-        reader = TraceReader()
+        reader = EffectGatherer()
         self.transact([Command(Action.START)])
         while True:
             pause = self._driver.kl1_run(self._core, _WAVES_SLICE if self.vcd else _SLICE)
@@ -113,13 +113,13 @@ class Simulator(PortMachine):
                 self._report(reader, self.on_retire)
             for word in self._drain(events=False):
                 host.accept(word)
-            if pause == Pause.STOPPED:
+            if pause == Halt.STOPPED:
                 return
-            if pause == Pause.BROKEN:
+            if pause == Halt.BROKEN:
                 raise DesignFault(self._driver.kl1_broken(self._core).decode())
-            if pause == Pause.WAVES_FAILED:
+            if pause == Halt.WAVES_FAILED:
                 raise MachineError(f"{self.vcd}: the waves could not be written; is the disk full?")
-            if pause == Pause.AWAITS_INPUT:
+            if pause == Halt.AWAITS_INPUT:
                 for _ in range(max(1, host.pending())):
                     self._driver.kl1_give(self._core, host.reply())
             elif progress:
@@ -139,7 +139,7 @@ class Simulator(PortMachine):
         self._driver.kl1_drain(self._core, events, _address(words))
         return words
 
-    def _report(self, reader: TraceReader, on_retire: Callable[[Retired], None]) -> None:
+    def _report(self, reader: EffectGatherer, on_retire: Callable[[Retired], None]) -> None:
         words = iter(self._drain(events=True))
         for event in words:
             if event == Event.WORDS:

@@ -1,5 +1,5 @@
 """An interpreter of source clauses, with no compiler and no MRB."""
 
-from .run import Result, interpret
+from .run import Interpretation, interpret
 
-__all__ = ["Result", "interpret"]
+__all__ = ["Interpretation", "interpret"]

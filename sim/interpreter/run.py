@@ -46,7 +46,7 @@ GOALS_SHOWN = 10
 
 
 @dataclass
-class Result:
+class Interpretation:
     outcome: Outcome
     status: int
     reductions: int  # commits to the user's clauses
@@ -60,7 +60,7 @@ class _Stop(Exception):
         self.outcome, self.status, self.message = outcome, status, message
 
 
-def interpret(program: Program, host: Host, max_reductions: int | None = None) -> Result:
+def interpret(program: Program, host: Host, max_reductions: int | None = None) -> Interpretation:
     """Runs a program to its end, with no compiler and no MRB."""
     interpreter = _Interpreter(program, host, max_reductions)
     try:
@@ -70,7 +70,7 @@ def interpret(program: Program, host: Host, max_reductions: int | None = None) -
     host.flush()
     kept = to_term(interpreter.answer)
     values = kept.items if isinstance(kept, Vector) else ()
-    return Result(
+    return Interpretation(
         stop.outcome,
         stop.status,
         interpreter.reductions,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from ...firmware.isa.commands import Status, Stop
 from ...firmware.isa.image import Image
 from ...firmware.isa.instructions import Flow, Instruction
-from ...firmware.isa.registers import Register, Vector
+from ...firmware.isa.registers import EntryPoint, Register
 from ...firmware.isa.word import name_of
 from ...host.machine import Machine, Options, Progress, settings
 from ...host.services.requests import Host
@@ -107,7 +107,7 @@ class Model(Machine):
         if m.budget <= 0:
             self.stop = Stop.LIMIT
         elif m.needs_attention():
-            m.pc = Vector.SCHEDULE if proceeds else m.pc - 1
+            m.pc = EntryPoint.SCHEDULE if proceeds else m.pc - 1
 
     def status(self) -> Sequence[int]:
         m, memory = self.state, self.state.memory

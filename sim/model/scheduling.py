@@ -2,7 +2,7 @@
 
 from ...firmware.isa.commands import Status, Stop
 from ...firmware.isa.instructions import Instruction, Op
-from ...firmware.isa.registers import Register, Vector, code_word
+from ...firmware.isa.registers import EntryPoint, Register, code_word
 from ...firmware.isa.word import (
     NOTE_WORDS,
     TICKET_WORDS,
@@ -53,7 +53,10 @@ def suspend(m: State, i: Instruction) -> None:
         return
     m.set(i.e, UNBOUND)
     ticket = make(Tag.TICKET, m.memory.allocate(Cell.NOTE, record, len(m.waits)))
-    first, priority = header(Tag.NOTE, Vector.NOTE, NOTE_WORDS - 1), m.registers[Register.PRIORITY]
+    first, priority = (
+        header(Tag.NOTE, EntryPoint.NOTE, NOTE_WORDS - 1),
+        m.registers[Register.PRIORITY],
+    )
     for variable in reversed(m.waits):
         note = m.memory.allocate(Cell.NOTE, first, m.heap[variable], priority, ticket)
         m.memory.write(variable, make(Tag.HOOK, note))
@@ -72,7 +75,7 @@ def resume(m: State, i: Instruction) -> int:
     m.set(Register.RECORD, chain)
     if tag_of(rest) == Tag.HOOK:
         m.memory.push(rest, m.registers[Register.NEXT])
-        m.set(Register.NEXT, code_word(Vector.REST))
+        m.set(Register.NEXT, code_word(EntryPoint.REST))
     return name_of(first)
 
 

@@ -6,8 +6,8 @@ from ...firmware.isa.registers import (
     FAILED_LEFT,
     FAILED_RIGHT,
     UNIFY_WORDS,
+    EntryPoint,
     Register,
-    Vector,
     code_word,
 )
 from ...firmware.isa.word import MRB, POINTER, VALUE_MASK, Cell, Tag, header, make, tag_of
@@ -88,7 +88,7 @@ def unify_values(m: State, x: int, y: int, site: int) -> None:
         m.set(FAILED_LEFT, x)
         m.set(FAILED_RIGHT, y)
         raise Halt(Stop.UNIFICATION)
-    first = header(Tag.GOAL, Vector.UNIFY, UNIFY_WORDS - 1)
+    first = header(Tag.GOAL, EntryPoint.UNIFY, UNIFY_WORDS - 1)
     link, priority = m.registers[Register.WOKEN], m.registers[Register.PRIORITY]
     record = m.memory.allocate(Cell.GOAL, first, link, priority, site, y, x)
     m.set(Register.WOKEN, make(Tag.HOOK, record))

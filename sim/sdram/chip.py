@@ -23,7 +23,7 @@ from ...rtl.sdram.chip import (
     POWER_UP_REFRESHES,
     ROW_BITS,
     WORST_TIMES,
-    Command,
+    Operation,
 )
 
 _ADDRESS_BITS = ROW_BITS + BANK_BITS + COLUMN_BITS
@@ -31,7 +31,7 @@ CELLS = Ram("cells", COLUMN_WIDTH, rows=1 << _ADDRESS_BITS)
 _TIME_BITS = 62
 
 
-class Violation(IntEnum):
+class BrokenRule(IntEnum):
     NONE = 0
     POWER_UP = auto()  # its wait, or its order: precharge, refreshes, mode
     MODE = auto()  # or anything else that the model does not do, such as auto-precharge
@@ -62,7 +62,7 @@ class Chip(wiring.Component):
             {
                 "inputs": In(OUTPUTS),
                 "data": Out(COLUMN_WIDTH),
-                "violation": Out(Violation),
+                "violation": Out(BrokenRule),
                 "cells": Out(RamPort(_ADDRESS_BITS, COLUMN_WIDTH)),
             }
         )
@@ -73,8 +73,8 @@ class Chip(wiring.Component):
         now = Signal(_TIME_BITS)
         m.d.sync += now.eq(now + self.period)
 
-        def require(holds: Value, violation: Violation) -> None:
-            with m.If(~holds & (self.violation == Violation.NONE)):
+        def require(holds: Value, violation: BrokenRule) -> None:
+            with m.If(~holds & (self.violation == BrokenRule.NONE)):
                 m.d.sync += self.violation.eq(violation)
 
         def deadline(name: str, init: float = 0) -> Signal:
@@ -99,54 +99,54 @@ class Chip(wiring.Component):
         is_for_all = (inputs.address & ALL_BANKS).any()
 
         def require_all_idle() -> None:
-            require(is_open == 0, Violation.ROW_IS_OPEN)
-            require(Cat(now >= rp[each] for each in banks).all(), Violation.RP)
+            require(is_open == 0, BrokenRule.ROW_IS_OPEN)
+            require(Cat(now >= rp[each] for each in banks).all(), BrokenRule.RP)
 
         with m.If(has_mode):
-            require(now <= refresh_by, Violation.REFRESH_INTERVAL)
-        with m.If(inputs.command != Command.NONE):
-            require(inputs.clock_enable & (now >= powered), Violation.POWER_UP)
-            require(now >= rfc, Violation.RFC)
-            require(now >= mrd, Violation.MRD)
+            require(now <= refresh_by, BrokenRule.REFRESH_INTERVAL)
+        with m.If(inputs.command != Operation.NONE):
+            require(inputs.clock_enable & (now >= powered), BrokenRule.POWER_UP)
+            require(now >= rfc, BrokenRule.RFC)
+            require(now >= mrd, BrokenRule.MRD)
         with m.Switch(inputs.command):
-            with m.Case(Command.ACTIVATE):
-                require(has_mode, Violation.POWER_UP)
-                require(~bank_is_open, Violation.ROW_IS_OPEN)
-                require(now >= rc[bank], Violation.RC)
-                require(now >= rp[bank], Violation.RP)
-                require(now >= rrd, Violation.RRD)
+            with m.Case(Operation.ACTIVATE):
+                require(has_mode, BrokenRule.POWER_UP)
+                require(~bank_is_open, BrokenRule.ROW_IS_OPEN)
+                require(now >= rc[bank], BrokenRule.RC)
+                require(now >= rp[bank], BrokenRule.RP)
+                require(now >= rrd, BrokenRule.RRD)
                 m.d.sync += [bank_is_open.eq(1), rows[bank].eq(inputs.address)]
                 for timer, time in ((rcd, times.rcd), (ras, times.ras), (rc, times.rc)):
                     start(timer[bank], time)
                 start(rrd, times.rrd)
-            with m.Case(Command.READ, Command.WRITE):
-                require(has_mode & bank_is_open, Violation.ROW_IS_CLOSED)
-                require(now >= rcd[bank], Violation.RCD)
-                require(~is_for_all & ~inputs.mask, Violation.MODE)
-                with m.If(inputs.command == Command.WRITE):
-                    require(inputs.drive, Violation.DATA_PINS)
+            with m.Case(Operation.READ, Operation.WRITE):
+                require(has_mode & bank_is_open, BrokenRule.ROW_IS_CLOSED)
+                require(now >= rcd[bank], BrokenRule.RCD)
+                require(~is_for_all & ~inputs.mask, BrokenRule.MODE)
+                with m.If(inputs.command == Operation.WRITE):
+                    require(inputs.drive, BrokenRule.DATA_PINS)
                     start(wr[bank], times.wr, LEAST_WR_AND_MRD_CYCLES)
-            with m.Case(Command.PRECHARGE):
+            with m.Case(Operation.PRECHARGE):
                 for each in banks:
                     with m.If(is_for_all | (bank == each)):
-                        require(now >= ras[each], Violation.RAS)
-                        require(now >= wr[each], Violation.WR)
+                        require(now >= ras[each], BrokenRule.RAS)
+                        require(now >= wr[each], BrokenRule.WR)
                         m.d.sync += is_open[each].eq(0)
                         start(rp[each], times.rp)
-            with m.Case(Command.REFRESH):
+            with m.Case(Operation.REFRESH):
                 require_all_idle()
                 start(rfc, times.rfc)
                 start(refresh_by, times.refresh_interval)
                 m.d.sync += refreshes.eq(refreshes + (refreshes != POWER_UP_REFRESHES))
-            with m.Case(Command.SET_MODE):
+            with m.Case(Operation.SET_MODE):
                 require_all_idle()
-                require(refreshes == POWER_UP_REFRESHES, Violation.POWER_UP)
-                require((inputs.address == MODE) & (bank == 0), Violation.MODE)
+                require(refreshes == POWER_UP_REFRESHES, BrokenRule.POWER_UP)
+                require((inputs.address == MODE) & (bank == 0), BrokenRule.MODE)
                 start(mrd, times.mrd, LEAST_WR_AND_MRD_CYCLES)
                 m.d.sync += has_mode.eq(1)
 
         is_driving = self._transfer(m, Cat(inputs.address[:COLUMN_BITS], bank, rows[bank]), now)
-        require(~(is_driving & inputs.drive), Violation.DATA_PINS)
+        require(~(is_driving & inputs.drive), BrokenRule.DATA_PINS)
         return m
 
     def _transfer(self, m: Module, address: Value, now: Value) -> Value:
@@ -155,15 +155,15 @@ class Chip(wiring.Component):
         # Cells are kept scrambled, so that they need no filling to start as junk.
         scramble = (address * 0x9E37)[7:][:COLUMN_WIDTH]
         m.d.comb += [
-            cells.read_enable.eq(inputs.command == Command.READ),
+            cells.read_enable.eq(inputs.command == Operation.READ),
             cells.read_address.eq(address),
-            cells.write_enable.eq(inputs.command == Command.WRITE),
+            cells.write_enable.eq(inputs.command == Operation.WRITE),
             cells.write_address.eq(address),
             cells.write_data.eq(inputs.data ^ scramble),
         ]
         assert CAS_LATENCY == 2, "one cycle is the RAM's, and one is `data`'s"
         reads, unscramble = Signal(CAS_LATENCY), Signal(COLUMN_WIDTH)
-        is_good = reads[0] & (self.violation == Violation.NONE)
+        is_good = reads[0] & (self.violation == BrokenRule.NONE)
         m.d.sync += [
             reads.eq(Cat(cells.read_enable, reads)),
             unscramble.eq(scramble),

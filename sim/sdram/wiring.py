@@ -7,8 +7,8 @@ from amaranth.hdl import Assert
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...rtl.sdram.chip import Pins
-from .chip import Chip, Violation
+from ...rtl.sdram.chip import SdramPins
+from .chip import BrokenRule, Chip
 
 _OUTPUT_REGISTERS = 3  # in the ECP5's ODDRX1F
 
@@ -36,7 +36,7 @@ class WiredChip(wiring.Component):
         self.asserts = asserts
         members = self.chip.signature.members
         super().__init__(
-            {"pins": In(Pins()), "violation": Out(Violation), "cells": members["cells"]}
+            {"pins": In(SdramPins()), "violation": Out(BrokenRule), "cells": members["cells"]}
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -58,10 +58,10 @@ class WiredChip(wiring.Component):
             self.violation.eq(chip.violation),
         ]
         if self.asserts:
-            with m.If(chip.violation != Violation.NONE):
+            with m.If(chip.violation != BrokenRule.NONE):
                 m.d.sync += [
                     Assert(chip.violation != each, f"the SDRAM's rule {each.name} was broken")
-                    for each in list(Violation)[1:]
+                    for each in list(BrokenRule)[1:]
                 ]
         return m
 

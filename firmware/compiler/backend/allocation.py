@@ -6,7 +6,7 @@ from ...isa.image import Role
 from ...isa.instructions import Flow, Op, Trait
 from ...isa.registers import FIRST_ARGUMENT, MAX_REGISTERS, Register
 from ..syntax.diagnostics import CompileError, Diagnostic
-from .code import Code, Label, Operand, Slot, Step, Virtual
+from .code import Code, Draft, Label, Operand, Slot, Virtual
 
 Live = frozenset[Virtual]
 _NOTHING: Live = frozenset()
@@ -16,16 +16,16 @@ _EVICTORS = (Op.PUT_VARIABLE, Op.PUT_LIST, Op.PUT_STRUCTURE, Op.PUT_VECTOR)
 
 
 class TooManyValues(CompileError):
-    def __init__(self, step: Step) -> None:
+    def __init__(self, draft: Draft) -> None:
         message = f"this clause needs more than {MAX_REGISTERS - FIRST_ARGUMENT} values at once"
         hint = "move a part of it to another predicate"
-        super().__init__([Diagnostic(step.where.place, message, hint)])
+        super().__init__([Diagnostic(draft.where.place, message, hint)])
 
 
-def liveness(code: Code, arguments: Live, save: Label) -> dict[Step, tuple[Live, Live]]:
-    """For each step, what is live before it, and after it when it does not branch."""
+def liveness(code: Code, arguments: Live, save: Label) -> dict[Draft, tuple[Live, Live]]:
+    """For each draft, what is live before it, and after it when it does not branch."""
     at_label = {item: _NOTHING for item in code if isinstance(item, Label)} | {save: arguments}
-    around: dict[Step, tuple[Live, Live]] = {}
+    around: dict[Draft, tuple[Live, Live]] = {}
     settled = False
     while not settled:  # another round is needed only where a detour jumps back
         settled, live, consulted = True, _NOTHING, {save}
@@ -54,13 +54,13 @@ def liveness(code: Code, arguments: Live, save: Label) -> dict[Step, tuple[Live,
     return around
 
 
-def needs_goal(step: Step) -> bool:
-    """Whether the step may stop the machine with a report of the goal, or put the goal away."""
-    in_guard = step.where.role == Role.GUARD
-    return step.op == Op.SUSPEND or (in_guard and step.op.has(Trait.OVERFLOWS))
+def needs_goal(draft: Draft) -> bool:
+    """Whether the draft may stop the machine with a report of the goal, or put the goal away."""
+    in_guard = draft.where.role == Role.GUARD
+    return draft.op == Op.SUSPEND or (in_guard and draft.op.has(Trait.OVERFLOWS))
 
 
-class Allocator:
+class RegisterAllocator:
     """Every virtual register is defined before its uses in the code, so one pass is enough."""
 
     def __init__(self, code: Code, arguments: Sequence[Virtual], save: Label) -> None:
@@ -70,9 +70,9 @@ class Allocator:
         self.evicted: dict[Virtual, int] = {}
         self.hints: dict[Virtual, int] = {}
         self.first_spare = FIRST_ARGUMENT
-        for step in self.around:
-            self.first_spare = max(self.first_spare, FIRST_ARGUMENT + len(step.arguments))
-            for register, operand in enumerate(step.arguments, FIRST_ARGUMENT):
+        for draft in self.around:
+            self.first_spare = max(self.first_spare, FIRST_ARGUMENT + len(draft.arguments))
+            for register, operand in enumerate(draft.arguments, FIRST_ARGUMENT):
                 if isinstance(operand.source, Virtual):
                     self.hints.setdefault(operand.source, register)
 
@@ -99,44 +99,44 @@ class Allocator:
             return operand
         return Operand(self._register(operand.source), operand.mark, operand.element, operand.uses)
 
-    def _assign(self, step: Step) -> None:
-        before, after = self.around[step]
-        step.a, step.b, step.c = [o and self._real(o) for o in (step.a, step.b, step.c)]
-        if not (isinstance(step.d, Virtual) or isinstance(step.e, Virtual)):
+    def _assign(self, draft: Draft) -> None:
+        before, after = self.around[draft]
+        draft.a, draft.b, draft.c = [o and self._real(o) for o in (draft.a, draft.b, draft.c)]
+        if not (isinstance(draft.d, Virtual) or isinstance(draft.e, Virtual)):
             return
-        kept = after.difference(step.writes())
-        busy = {self._register(v): v for v in (kept | before if step.op.has(Trait.LONG) else kept)}
+        kept = after.difference(draft.writes())
+        busy = {self._register(v): v for v in (kept | before if draft.op.has(Trait.LONG) else kept)}
         for field in "de":
-            slot = getattr(step, field)
+            slot = getattr(draft, field)
             if not isinstance(slot, Virtual):
                 continue
-            if slot not in after and not step.op.has(Trait.LONG):
-                setattr(step, field, None)
+            if slot not in after and not draft.op.has(Trait.LONG):
+                setattr(draft, field, None)
                 continue
             if slot not in self.assigned:
-                self.assigned[slot] = self._choose(slot, step, busy)
+                self.assigned[slot] = self._choose(slot, draft, busy)
             busy[self.assigned[slot]] = slot
-            setattr(step, field, self.assigned[slot])
+            setattr(draft, field, self.assigned[slot])
 
-    def _choose(self, virtual: Virtual, step: Step, busy: dict[int, Virtual]) -> int:
+    def _choose(self, virtual: Virtual, draft: Draft, busy: dict[int, Virtual]) -> int:
         hint = self.hints.get(virtual)
-        if hint in busy and step.op in _EVICTORS:
+        if hint in busy and draft.op in _EVICTORS:
             victim = busy[hint]
             refuge = self.hints.get(victim)
             if refuge is None or refuge in busy:
-                refuge = self._spare(step, busy)
-            step.c, step.e = Operand(hint), refuge
+                refuge = self._spare(draft, busy)
+            draft.c, draft.e = Operand(hint), refuge
             self.evicted[victim], busy[refuge] = refuge, busy.pop(hint)
-        return self._spare(step, busy) if hint is None or hint in busy else hint
+        return self._spare(draft, busy) if hint is None or hint in busy else hint
 
-    def _spare(self, step: Step, busy: dict[int, Virtual]) -> int:
+    def _spare(self, draft: Draft, busy: dict[int, Virtual]) -> int:
         for register in range(self.first_spare, MAX_REGISTERS):
             if register not in busy:
                 return register
-        raise TooManyValues(step)
+        raise TooManyValues(draft)
 
 
-def _moves(step: Step, wanted: list[Operand]) -> Iterator[Step]:
+def _moves(draft: Draft, wanted: list[Operand]) -> Iterator[Draft]:
     """Moves that have the effect of putting all the operands in the argument registers at once."""
     pending = {
         register: operand
@@ -148,10 +148,10 @@ def _moves(step: Step, wanted: list[Operand]) -> Iterator[Step]:
         sources = {o.source for register, o in pending.items() if o.source != register}
         ready = [r for r, operand in pending.items() if r not in sources or operand.source == r]
         for register in ready:
-            yield Step(Op.MOVE, step.where, b=pending.pop(register), d=register)
+            yield Draft(Op.MOVE, draft.where, b=pending.pop(register), d=register)
         if not ready:
             blocked = next(iter(pending))
-            yield Step(Op.MOVE, step.where, b=Operand(blocked), d=Register.LINK)
+            yield Draft(Op.MOVE, draft.where, b=Operand(blocked), d=Register.LINK)
             for register, operand in pending.items():
                 if operand.source == blocked:
                     pending[register] = operand._replace(source=Register.LINK)

@@ -1,9 +1,9 @@
-"""Turns labels into addresses and steps into instructions."""
+"""Turns labels into addresses and drafts into instructions."""
 
 from ...isa.instructions import Instruction
 from ...isa.registers import Register
 from ...isa.word import ARITY_BITS
-from .code import Code, Label, Literal, Operand, Slot, Step
+from .code import Code, Draft, Label, Literal, Operand, Slot
 from .constants import relocated
 
 _UNUSED = Operand(Register.ZERO)
@@ -20,28 +20,28 @@ def addresses_of(code: Code) -> dict[Label, int]:
     return addresses
 
 
-def assemble(step: Step, addresses: dict[Label, int], constants_start: int) -> Instruction:
-    a, b, c = step.a or _UNUSED, step.b or _UNUSED, step.c or _UNUSED
+def assemble(draft: Draft, addresses: dict[Label, int], constants_start: int) -> Instruction:
+    a, b, c = draft.a or _UNUSED, draft.b or _UNUSED, draft.c or _UNUSED
     if constant := isinstance(b.source, Literal):
         name = addresses[b.source.label] << ARITY_BITS if b.source.label else 0
         word = relocated(b.source.word, constants_start) | name
     return Instruction(
-        step.op,
+        draft.op,
         a=_register(a.source),
         b=word if constant else _register(b.source),
         c=_register(c.source),
-        d=_register(step.d),
-        e=_register(step.e),
+        d=_register(draft.d),
+        e=_register(draft.e),
         constant=constant,
         mark_a=a.mark,
         mark_b=b.mark and not constant,
         mark_c=c.mark,
         element_a=a.element,
         element_b=b.element,
-        commit=step.commit,
-        flow=step.flow,
-        target=addresses[step.target] if step.target else 0,
-        extra=addresses[step.extra] if isinstance(step.extra, Label) else step.extra,
+        commit=draft.commit,
+        flow=draft.flow,
+        target=addresses[draft.target] if draft.target else 0,
+        extra=addresses[draft.extra] if isinstance(draft.extra, Label) else draft.extra,
     )
 
 

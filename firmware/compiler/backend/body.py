@@ -10,7 +10,7 @@ from ...isa.registers import UNIFY_WORDS, Register
 from ...isa.schemes import Reclaim
 from ...isa.word import UNBOUND, Tag, value_of
 from ..syntax.terms import Place
-from .code import Literal, Operand, Slot, Step, Virtual
+from .code import Draft, Literal, Operand, Slot, Virtual
 from .context import Context, frame_words
 from .counting import Retrieval
 from .fetching import Fetcher
@@ -62,7 +62,7 @@ class Body:
         self._take_apart()
         start = len(self.writer.code)  # nothing branches from here on
         self._do_work()
-        first = next(step for step in self.writer.code[start:] if isinstance(step, Step))
+        first = next(draft for draft in self.writer.code[start:] if isinstance(draft, Draft))
         first.commit = counts_as_reduction
 
     def _do_work(self) -> None:

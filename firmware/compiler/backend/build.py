@@ -16,7 +16,7 @@ from ..frontend.program import Call, Origin, Predicate, Program
 from ..syntax.diagnostics import Diagnostic, error
 from ..syntax.source import Source
 from .assembly import addresses_of, assemble
-from .code import Code, Label, Step
+from .code import Code, Draft, Label
 from .constants import relocated
 from .context import ALLOWANCE, Context, frame_words
 from .drops import bypass_drops
@@ -68,17 +68,17 @@ class _Build:
         context = self.context
         code = self._code()
         addresses = addresses_of(code)
-        steps = [item for item in code if isinstance(item, Step)]
-        self._check_limits(len(steps))
+        drafts = [item for item in code if isinstance(item, Draft)]
+        self._check_limits(len(drafts))
         start = WAIT_AREA + context.most_waits + 1  # a body may add one as it speculates
-        instructions = tuple(assemble(step, addresses, start) for step in steps)
+        instructions = tuple(assemble(draft, addresses, start) for draft in drafts)
         widest = max(predicate.key.arity for predicate in self.predicates)
         return Image(
             sources=sources,
             goal=goal,
             reclaim=context.reclaim,
             code=instructions,
-            where=tuple(step.where for step in steps),
+            where=tuple(draft.where for draft in drafts),
             routines=tuple(self._routine(predicate, addresses) for predicate in self.predicates),
             constants=tuple(relocated(word, start) for word in context.constants.words),
             constants_start=start,
@@ -89,7 +89,9 @@ class _Build:
             reserve=ALLOWANCE + frame_words(widest) + _SCHEDULER_WORDS,
             prioritised=context.prioritised,
             multiple_references=multiple_references(
-                (address, step) for address, step in enumerate(steps) if self._is_users(step.where)
+                (address, draft)
+                for address, draft in enumerate(drafts)
+                if self._is_users(draft.where)
             ),
         )
 

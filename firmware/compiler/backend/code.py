@@ -38,7 +38,9 @@ class Operand(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Step:
+class Draft:
+    """An instruction before its registers and addresses are known."""
+
     op: Op
     where: Where
     a: Operand | None = None
@@ -50,7 +52,7 @@ class Step:
     target: Label | None = None
     extra: Label | int = 0
     commit: bool = False
-    # The operands that must be in the argument registers when this step executes a goal.
+    # The operands that must be in the argument registers when this draft executes a goal.
     arguments: tuple[Operand, ...] = ()
 
     def reads(self) -> list[Slot]:
@@ -80,14 +82,14 @@ class Step:
         return labels
 
 
-Code = list[Step | Label]
+Code = list[Draft | Label]
 
 _IN_REGISTERS = {Literal(0): Register.ZERO, Literal(NIL): Register.NIL}
 
 
 @dataclass
 class Writer:
-    """Appends steps, all attributed to `where`."""
+    """Appends drafts, all attributed to `where`."""
 
     where: Where
     code: Code = field(default_factory=list)
@@ -109,14 +111,14 @@ class Writer:
 
     def emit(self, op: Op, **fields: Any) -> None:
         """Operands may be given bare. A literal goes through a register where it has to."""
-        step = Step(op, self.where, **fields)
-        if step.a is not None:
-            step.a = self.in_register(_operand(step.a))
-        if step.b is not None:
-            step.b = _operand(step.b)
-        if step.c is not None:
-            step.c = self.in_register(_operand(step.c))
-        self.code.append(step)
+        draft = Draft(op, self.where, **fields)
+        if draft.a is not None:
+            draft.a = self.in_register(_operand(draft.a))
+        if draft.b is not None:
+            draft.b = _operand(draft.b)
+        if draft.c is not None:
+            draft.c = self.in_register(_operand(draft.c))
+        self.code.append(draft)
 
     def jump(self, label: Label) -> None:
         self.emit(Op.MOVE, flow=Flow.JUMP, target=label)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...isa.instructions import Flow, Op
-from .code import Code, Label, Step
+from .code import Code, Draft, Label
 
 _TESTED_AT_ONCE = 3
 
@@ -22,7 +22,7 @@ def bypass_drops(code: Code) -> Code:
             continue
         index += len(drops)
         detour, back = Label(), Label()
-        test = Step(Op.BRANCH_IF_GARBAGE, last.where, flow=last.flow, target=detour)
+        test = Draft(Op.BRANCH_IF_GARBAGE, last.where, flow=last.flow, target=detour)
         test.a, test.b, test.c = [*(drop.a for drop in drops), None][:_TESTED_AT_ONCE]
         test.commit = any(drop.commit for drop in drops)
         common += [test, back]
@@ -32,12 +32,12 @@ def bypass_drops(code: Code) -> Code:
     return common + rare
 
 
-def _leading_drops(code: Code) -> list[Step]:
+def _leading_drops(code: Code) -> list[Draft]:
     """Those that carry no move and no jump."""
-    drops: list[Step] = []
+    drops: list[Draft] = []
     for item in code:
         if (
-            not isinstance(item, Step)
+            not isinstance(item, Draft)
             or item.op != Op.COLLECT_VALUE
             or item.writes()
             or item.target

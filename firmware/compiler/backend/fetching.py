@@ -9,7 +9,7 @@ from ...isa.schemes import Reclaim
 from .code import Label, Literal, Operand, Virtual, Writer
 from .relations import NUMERIC, SIGNS, may_exit
 from .rows import Row
-from .values import Argument, Constant, Part, Result, System, Test, Value, Values, loaded_from
+from .values import Argument, Computed, Constant, Part, System, Test, Value, Values, loaded_from
 
 # The offsets that these tests load, as soon as they know the tag.
 _LOADED = {
@@ -122,7 +122,7 @@ class Fetcher:
         if test.op in NUMERIC or test.op == Op.INTEGER:
             self.integers.update(value for value in (test.a, test.b) if value)
         if test.op in NUMERIC and test.op not in SIGNS:
-            self.integers.add(self.values.get(Result, test, "d"))
+            self.integers.add(self.values.get(Computed, test, "d"))
 
     def _is_indexed(self, whole: Value) -> bool:
         """Then a part is blackened as it is loaded, or two copies of it might both be freed."""
@@ -130,7 +130,9 @@ class Fetcher:
 
     def _results(self, test: Test) -> list[Value]:
         if test.op not in _LOADED:
-            return [self.values.get(Result, test, name) for name in "de" if name in test.op.fields]
+            return [
+                self.values.get(Computed, test, name) for name in "de" if name in test.op.fields
+            ]
         offsets = _LOADED[test.op]
         if test.a and self._is_indexed(test.a):
             offsets = () if test.op == Op.WAIT_LIST else offsets[:1]

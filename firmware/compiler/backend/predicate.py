@@ -7,15 +7,15 @@ from ...isa.schemes import Reclaim
 from ...isa.word import NOTE_WORDS, TICKET_WORDS
 from ..frontend.program import Origin, Predicate, Separator
 from ..syntax.terms import Var
-from .allocation import Allocator, TooManyValues
+from .allocation import RegisterAllocator, TooManyValues
 from .body import Body, words_taken
-from .code import Code, Label, Literal, Step, Writer
+from .code import Code, Draft, Label, Literal, Writer
 from .context import ALLOWANCE, Context
 from .counting import CountingFetcher
 from .fetching import Fetcher
 from .indexing import Attempt, Indexer
 from .plan import Plan, Planner
-from .pruning import without_dead_steps
+from .pruning import without_dead_code
 from .rows import Row, rows_of
 from .stubs import emit_pop, emit_resume, emit_save
 from .values import Argument, Values
@@ -71,8 +71,8 @@ class _PredicateCompiler:
             writer.place(none_passed)
         writer.place(suspend)
         self._suspend()
-        code = without_dead_steps(writer.code, (self.entries.entry,))
-        allocated = Allocator(code, self.fetcher.arguments, self.entries.save).allocate()
+        code = without_dead_code(writer.code, (self.entries.entry,))
+        allocated = RegisterAllocator(code, self.fetcher.arguments, self.entries.save).allocate()
         return self._stubs(allocated) + allocated
 
     def _stubs(self, code: Code) -> Code:
@@ -82,7 +82,7 @@ class _PredicateCompiler:
         emit_pop(writer, key, context)
         writer.where = self._start._replace(role=Role.SUSPENSION)
         # Only a suspension or a call with a priority makes a record.
-        if context.prioritised or any(isinstance(s, Step) and s.op is Op.SUSPEND for s in code):
+        if context.prioritised or any(isinstance(s, Draft) and s.op is Op.SUSPEND for s in code):
             emit_resume(writer, key, context)
         emit_save(writer, key, context)
         return writer.code
@@ -163,14 +163,14 @@ class _MostWaits:
 
     def _from_position(self, index: int) -> int:
         code, most = self._code, 0
-        while index < len(code) and isinstance(step := code[index], Step):
-            if step.where.role != Role.GUARD:
+        while index < len(code) and isinstance(draft := code[index], Draft):
+            if draft.where.role != Role.GUARD:
                 return most
-            if step.target:
-                most = max(most, self.from_label(step.target))
-            if isinstance(step.extra, Label):
-                most = max(most, self.from_label(step.extra) + 1)
-            if not step.falls_through():
+            if draft.target:
+                most = max(most, self.from_label(draft.target))
+            if isinstance(draft.extra, Label):
+                most = max(most, self.from_label(draft.extra) + 1)
+            if not draft.falls_through():
                 return most
             index += 1
         following = code[index] if index < len(code) else None

@@ -7,7 +7,7 @@ from ...isa.image import Mark, MultipleReference, Use
 from ..frontend.program import Evaluate, Goal, Unify
 from ..syntax.terms import Term
 from ..syntax.walk import variables
-from .code import Step
+from .code import Draft
 from .plan import Node, Plan
 
 
@@ -35,11 +35,11 @@ def _terms(goal: Goal) -> Sequence[Term]:
     return (goal.target, goal.expression) if isinstance(goal, Evaluate) else goal.args
 
 
-def multiple_references(code: Iterable[tuple[int, Step]]) -> tuple[MultipleReference, ...]:
+def multiple_references(code: Iterable[tuple[int, Draft]]) -> tuple[MultipleReference, ...]:
     """Gathers the marks of each variable from `code`, which has addresses and real registers."""
     found: dict[int, tuple[tuple[Use, ...], list[Mark]]] = {}  # by identity, as uses may be many
-    for address, step in code:
-        for operand in (step.a, step.b, step.c):
+    for address, draft in code:
+        for operand in (draft.a, draft.b, draft.c):
             if operand and operand.uses and isinstance(operand.source, int):
                 _, marks = found.setdefault(id(operand.uses), (operand.uses, []))
                 marks.append(Mark(address, int(operand.source)))

@@ -3,14 +3,14 @@
 from collections.abc import Collection
 
 from ...isa.instructions import Flow, Op
-from .code import Code, Label, Step
+from .code import Code, Draft, Label
 
 
 def prune(code: Code, roots: Collection[Label], implied: dict[Label, Label]) -> Code:
     """The instructions at `roots` stay as they are. Reaching a key of `implied` keeps its value."""
     _thread_jumps(code, roots)
     reached, used = _reach(code, roots, implied)
-    kept = [x for i, x in enumerate(code) if i in reached and (isinstance(x, Step) or x in used)]
+    kept = [x for i, x in enumerate(code) if i in reached and (isinstance(x, Draft) or x in used)]
     return [
         item
         for index, item in enumerate(kept)
@@ -18,7 +18,7 @@ def prune(code: Code, roots: Collection[Label], implied: dict[Label, Label]) -> 
     ]
 
 
-def without_dead_steps(code: Code, roots: Collection[Label]) -> Code:
+def without_dead_code(code: Code, roots: Collection[Label]) -> Code:
     """For one predicate's code. A clause that can never be tried may read what was never loaded."""
     reached, _ = _reach(code, roots, {})
     return [item for index, item in enumerate(code) if index in reached or isinstance(item, Label)]
@@ -39,7 +39,7 @@ def _reach(
         index = position.get(label)
         while index is not None and index not in reached:
             reached.add(index)
-            if isinstance(item := code[index], Step):
+            if isinstance(item := code[index], Draft):
                 pending += item.labels()
                 if not item.falls_through():
                     break
@@ -47,9 +47,9 @@ def _reach(
     return reached, used
 
 
-def _is_bare_jump(item: Step | Label) -> bool:
+def _is_bare_jump(item: Draft | Label) -> bool:
     return (
-        isinstance(item, Step)
+        isinstance(item, Draft)
         and (item.op, item.flow) == (Op.MOVE, Flow.JUMP)
         and not (item.writes() or item.commit)
     )
@@ -58,7 +58,7 @@ def _is_bare_jump(item: Step | Label) -> bool:
 def _lands_next(code: Code, index: int) -> bool:
     jump = code[index]
     while (index := index + 1) < len(code) and isinstance(code[index], Label):
-        if isinstance(jump, Step) and code[index] is jump.target:
+        if isinstance(jump, Draft) and code[index] is jump.target:
             return True
     return False
 
@@ -67,13 +67,13 @@ def _thread_jumps(code: Code, roots: Collection[Label]) -> None:
     onward: dict[Label, Label] = {}
     target = None
     for item in reversed(code):
-        if isinstance(item, Step):
+        if isinstance(item, Draft):
             target = item.target if _is_bare_jump(item) else None
         elif target and item not in roots:
             onward[item] = onward.get(target, target)
-    for step in code:
-        if isinstance(step, Step):
-            if step.target:
-                step.target = onward.get(step.target, step.target)
-            if isinstance(step.extra, Label):
-                step.extra = onward.get(step.extra, step.extra)
+    for draft in code:
+        if isinstance(draft, Draft):
+            if draft.target:
+                draft.target = onward.get(draft.target, draft.target)
+            if isinstance(draft.extra, Label):
+                draft.extra = onward.get(draft.extra, draft.extra)

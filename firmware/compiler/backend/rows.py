@@ -15,7 +15,7 @@ from ..syntax.terms import Atom, Place, Struct, Term, Var
 from ..syntax.walk import children, subterms
 from .constants import Constants
 from .relations import ATOMIC, FLIPPED, INDEXED, INTEGER, OPERATIONS, RELATIONS, TERMS, TYPE_TESTS
-from .values import Argument, Constant, Part, Result, System, Test, Value, Values
+from .values import Argument, Computed, Constant, Part, System, Test, Value, Values
 
 _OPENERS = {Tag.LIST: Op.WAIT_LIST, Tag.STRUCT: Op.WAIT_STRUCTURE, Tag.VECTOR: Op.WAIT_VECTOR}
 _PLAIN_TESTS = {
@@ -110,7 +110,7 @@ class Row:
         return self.values.get(Constant, self.constants.word(term))
 
     def result(self, test: Test, tags: frozenset[Tag] | None, field: str = "d") -> Value:
-        value = self.values.get(Result, test, field)
+        value = self.values.get(Computed, test, field)
         return self.learn(value, tags) if tags else value
 
     def match(self, subject: Value, pattern: Term) -> None:

@@ -2,7 +2,7 @@
 
 from ...isa.image import Role, Where
 from ...isa.instructions import Flow, Op
-from ...isa.registers import FIRST_ARGUMENT, UNIFY_WORDS, Register, Vector, code_word
+from ...isa.registers import FIRST_ARGUMENT, UNIFY_WORDS, EntryPoint, Register, code_word
 from ...isa.word import NIL, UNBOUND
 from ..frontend.program import MAIN_PRIORITY, Key
 from .code import Code, Label, Literal, Writer
@@ -18,25 +18,27 @@ class Runtime:
     def __init__(self, context: Context) -> None:
         self.context = context
         self.writer = Writer(Where(Role.SUSPENSION))
-        self.vectors = {vector: Label() for vector in Vector} | {Vector.SCHEDULE: context.schedule}
+        self.vectors = {vector: Label() for vector in EntryPoint} | {
+            EntryPoint.SCHEDULE: context.schedule
+        }
         self._collect, self._dispatch = Label(), Label()
 
     def emit(self, start: Key) -> Code:
         writer, context = self.writer, self.context
         begin, unify, linked = Label(), Label(), Label()
         # Each vector is one instruction.
-        writer.place(self.vectors[Vector.START])
+        writer.place(self.vectors[EntryPoint.START])
         writer.emit(Op.MOVE, b=Literal(NIL), d=Register.NIL, flow=Flow.JUMP, target=begin)
-        writer.place(self.vectors[Vector.SCHEDULE])
+        writer.place(self.vectors[EntryPoint.SCHEDULE])
         if context.prioritised:
             writer.jump(self._dispatch)
         else:
             self._schedule()
-        writer.place(self.vectors[Vector.UNIFY])
+        writer.place(self.vectors[EntryPoint.UNIFY])
         writer.jump(unify)
-        writer.place(self.vectors[Vector.NOTE])
+        writer.place(self.vectors[EntryPoint.NOTE])
         writer.emit(Op.REDEEM, a=Register.RECORD, d=Register.LINK, flow=Flow.JUMP, target=linked)
-        writer.place(self.vectors[Vector.REST])
+        writer.place(self.vectors[EntryPoint.REST])
         writer.emit(Op.POP, d=Register.LINK, e=Register.NEXT, flow=Flow.JUMP, target=linked)
 
         writer.place(linked)

@@ -31,14 +31,14 @@ class Part:
 
 
 @dataclass(eq=False)
-class Result:
+class Computed:
     """What a test leaves in its field `d` or `e`."""
 
     test: "Test"
     field: str
 
 
-Value = Argument | Constant | System | Part | Result
+Value = Argument | Constant | System | Part | Computed
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Test:
     place: Place | None = field(default=None, compare=False)
 
 
-Kind = TypeVar("Kind", Argument, Constant, System, Part, Result)
+Kind = TypeVar("Kind", Argument, Constant, System, Part, Computed)
 
 
 # Reloading a part takes a load for each cell on the way to it, so deeper ones keep their registers.
@@ -90,6 +90,6 @@ class Values:
 
 def loaded_from(value: Value) -> Value | None:
     """The cell in which `value` was found, if it was."""
-    if isinstance(value, Result) and value.test.op in (Op.ELEMENT, Op.ARGUMENT):
+    if isinstance(value, Computed) and value.test.op in (Op.ELEMENT, Op.ARGUMENT):
         return value.test.a
     return value.whole if isinstance(value, Part) else None

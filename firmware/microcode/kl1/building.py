@@ -4,7 +4,7 @@ from ...isa.instructions import Op
 from ...isa.registers import Register
 from ...isa.word import ARITY_BITS, MAX_ARITY, Cell, Tag
 from ..assembler import Assembler
-from ..fields import Alu, Condition, Load, Offset, Result, Size
+from ..fields import Alu, Condition, Load, Offset, ResultFrom, Size
 from ..notation import (
     CARRY,
     CARRY_BOTH,
@@ -95,7 +95,7 @@ def count_elements(u: Assembler, name: str) -> None:
 
 def copies(u: Assembler) -> None:
     black = test(Condition.BLACK, A)
-    u.instruction(Op.UNIQUE, when(black, "copy"), read(D, Result.A), DONE)
+    u.instruction(Op.UNIQUE, when(black, "copy"), read(D, ResultFrom.A), DONE)
     u.label("copy")
     u.step(when(test(Condition.COUNTED, A), "copy_counted"), move(X, A))
     u.label("copy_cell")

@@ -11,7 +11,7 @@ from ...isa.instructions import PARTS_AT_ONCE, Op
 from ...isa.registers import Register
 from ...isa.word import MAX_ARITY, VALUE_BITS, Tag, make
 from ..assembler import Assembler
-from ..fields import Action, Alu, Condition, Need, Offset, Result
+from ..fields import Alu, Condition, Effect, Need, Offset, ResultFrom
 from ..notation import (
     DONE,
     EXTRA,
@@ -72,8 +72,8 @@ def deep_tests(u: Assembler) -> None:
     u.label("walk_both")
     u.step(move(Y, B), also_move(X, A))
     u.label("walk")
-    u.step(read(TOP, Result.STACK))
-    u.step(read(FLOOR, Result.ROOM))
+    u.step(read(TOP, ResultFrom.STACK))
+    u.step(read(FLOOR, ResultFrom.ROOM))
     u.step(compute(FLOOR, TOP, Alu.SUBTRACT, FLOOR))
     _pair(u)
     _parts(u)
@@ -88,7 +88,7 @@ def _pair(u: Assembler) -> None:
     u.step(when(test(Condition.POINTER, X), "cells"), move(V, Y), also_move(U, X))
     _order_words(u, "atomic")
     u.label("next_pair")
-    u.step(read(N, Result.STACK))
+    u.step(read(N, ResultFrom.STACK))
     u.step(when(test(Condition.SAME, TOP, N), "terms_equal"), load(at(TOP), X, Y))
     u.step(add(TOP, TOP, 2))
     u.step(unless(has_tag(X, Tag.CODE), "pair"), goto("pop_bookmark"))
@@ -136,7 +136,7 @@ def _parts(u: Assembler) -> None:
     u.label("consider")
     u.step(when(test(Condition.SAME_ATOMIC, U, V), "next_part"))
     pointers = test(Condition.EITHER_POINTER, U, V)
-    u.step(when(pointers, "keep_part"), read(TOP, Result.STACK), goto("push_pair"))
+    u.step(when(pointers, "keep_part"), read(TOP, ResultFrom.STACK), goto("push_pair"))
     u.label("keep_part")
     u.step(when(test(Condition.GREATER, N, Literal(PARTS_AT_ONCE)), "push_bookmark"))
     u.label("push_pair")
@@ -144,11 +144,11 @@ def _parts(u: Assembler) -> None:
     u.step(when(test(Condition.LESS, TOP, FLOOR), "no_work_room"))
     u.step(store(at_c(TOP), U, V), QUIET, goto("next_part"))
     u.label("no_work_room")
-    u.step(read(N, Result.ROOM))  # below zero, if this goal was resumed
+    u.step(read(N, ResultFrom.ROOM))  # below zero, if this goal was resumed
     u.step(unless(test(Condition.LESS, N, Register.ZERO), "ask_for_more"), move(N, Register.ZERO))
     u.label("ask_for_more")
     u.step(add(N, N, 1))
-    u.step(act(Action.ASK), on_b(N))
+    u.step(act(Effect.ASK), on_b(N))
     u.step(leave(EXTRA))
 
 
@@ -169,8 +169,8 @@ def _bookmarks(u: Assembler) -> None:
 
 def _verdicts(u: Assembler) -> None:
     u.label("tags_differ")
-    u.step(read(U, Result.TAG), on_a(X))
-    u.step(read(V, Result.TAG), on_a(Y))
+    u.step(read(U, ResultFrom.TAG), on_a(X))
+    u.step(read(V, ResultFrom.TAG), on_a(Y))
     u.label("words_differ")
     u.step(when(has_tag(MODE, Tag.ATOM), TARGET), move(D, Literal(1)))
     u.step(when(test(Condition.GREATER, U, V), "done"))

@@ -8,7 +8,7 @@ from ...isa.instructions import Op
 from ...isa.registers import Register
 from ...isa.word import Cell, Tag
 from ..assembler import Assembler, Fragment
-from ..fields import Alu, Condition, Need, Offset, Result, Size
+from ..fields import Alu, Condition, Need, Offset, ResultFrom, Size
 from ..notation import (
     BLACK,
     CARRY,
@@ -77,7 +77,7 @@ def _pass_counted(u: Assembler, name: str, register: int, unbound: str, *shared:
 
 def views(u: Assembler) -> None:
     counted = test(Condition.COUNTED, A)
-    result = read(D, Result.A)
+    result = read(D, ResultFrom.A)
     u.instruction(Op.VIEW, need(Need.FOLLOWED, a=A), when(counted, "view_counted"), result, DONE)
     # Another path to the same cell may have shortened the chain since the word was loaded.
     u.instruction(Op.VIEW_ELEMENT, when(has_tag(A, Tag.REF), "view_again"), result, DONE)

@@ -5,7 +5,7 @@ from ...isa.instructions import Op, Trait
 from ...isa.registers import Register
 from ...isa.word import CONS_ATOM, MAX_ARITY, Tag, make
 from ..assembler import Assembler, Fragment, merged
-from ..fields import Alu, Condition, Load, Need, Offset, Result
+from ..fields import Alu, Condition, Load, Need, Offset, ResultFrom
 from ..notation import (
     CARRY,
     DONE,
@@ -91,7 +91,7 @@ def cell_tests(u: Assembler) -> None:
     u.step(INDEX_IN_RANGE, _parts(at_index(A, B), D), DONE)
 
     u.instruction(Op.FUNCTOR, BOUND, unless(has_tag(A, Tag.STRUCT), "no_header"), load(at(A), X))
-    u.step(read(D, Result.NAME, Tag.ATOM), on_a(X))
+    u.step(read(D, ResultFrom.NAME, Tag.ATOM), on_a(X))
     u.step(compute(E, X, Alu.AND, Literal(MAX_ARITY)), DONE)
     u.label("no_header")
     u.step(
@@ -123,7 +123,7 @@ def arithmetic(u: Assembler) -> None:
 
 def choices(u: Assembler) -> None:
     """Each gives `a` in its first step, unless a comparison says that the result is another."""
-    give_a = read(D, Result.A), CARRY, DONE
+    give_a = read(D, ResultFrom.A), CARRY, DONE
     u.instruction(Op.MIN, INTEGERS, when(test(Condition.GREATER, A, B), "give_b"), *give_a)
     u.instruction(Op.MAX, INTEGERS, when(test(Condition.LESS, A, B), "give_b"), *give_a)
     u.label("give_b")

@@ -3,7 +3,7 @@
 from functools import cache
 
 from ...isa.instructions import Op
-from ...isa.registers import WAIT_AREA, Register, Vector
+from ...isa.registers import WAIT_AREA, EntryPoint, Register
 from ..assembler import Assembler
 from ..program import Firmware, Microprogram
 from . import building, comparison, counting, guards, reclaiming, scheduling, unification
@@ -42,8 +42,8 @@ def microprogram() -> Microprogram:
 def kl1_firmware() -> Firmware:
     return Firmware(
         microprogram(),
-        start=Vector.START,
-        scheduler=Vector.SCHEDULE,
+        start=EntryPoint.START,
+        scheduler=EntryPoint.SCHEDULE,
         next_register=Register.NEXT,
         woken_register=Register.WOKEN,
         wait_area=WAIT_AREA,

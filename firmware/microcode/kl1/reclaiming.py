@@ -5,7 +5,7 @@ from ...isa.instructions import Op
 from ...isa.registers import Register
 from ...isa.word import Cell, Tag
 from ..assembler import Assembler
-from ..fields import Action, Allocation, Alu, Condition, Need, Offset, Result, Size
+from ..fields import Allocation, Alu, Condition, Effect, Need, Offset, ResultFrom, Size
 from ..notation import (
     CARRY,
     CARRY_BOTH,
@@ -79,8 +79,8 @@ def whole_terms(u: Assembler) -> None:
     u.step(when(test(Condition.SAME, N, Literal(1)), "drop_deeply"), add(N, N, -1))
     u.step(store(at(X, Offset.ONE), N), DONE)
     u.label("drop_deeply")
-    u.step(read(TOP, Result.STACK))
-    u.step(read(FLOOR, Result.ROOM))
+    u.step(read(TOP, ResultFrom.STACK))
+    u.step(read(FLOOR, ResultFrom.ROOM))
     u.step(compute(FLOOR, TOP, Alu.SUBTRACT, FLOOR))
 
     u.label("drop_next")
@@ -108,7 +108,7 @@ def whole_terms(u: Assembler) -> None:
     u.step(free(X, Cell.STRUCTURE, Size.ANY_HEADER), on_b(U))
 
     u.label("pop_garbage")
-    u.step(read(N, Result.STACK))
+    u.step(read(N, ResultFrom.STACK))
     u.step(when(test(Condition.SAME, TOP, N), "done"), load(at(TOP), X))
     u.step(add(TOP, TOP, 1), goto("drop_next"))
 
@@ -137,7 +137,7 @@ def room(u: Assembler) -> None:
     u.label("ask_for_operand")
     u.step(move(N, B))
     u.label("ask")
-    u.step(act(Action.ASK), on_b(N))
+    u.step(act(Effect.ASK), on_b(N))
     u.step(leave(TARGET))
 
     u.instruction(Op.RESERVE_COPY, when(test(Condition.BLACK, A), "size_copy"), DONE)
@@ -168,6 +168,6 @@ def room(u: Assembler) -> None:
     u.instruction(Op.BRANCH_IF_ASKED, when(test(Condition.ASKED), TARGET), DONE)
     u.instruction(Op.BRANCH_IF_FULL, when(test(Condition.FULL), TARGET), DONE)
     u.instruction(Op.COLLECT_GARBAGE, INTERRUPTIBLE)
-    u.step(act(Action.COLLECT))
+    u.step(act(Effect.COLLECT))
     cramped = when(test(Condition.CRAMPED), halt(Stop.MEMORY))
-    u.step(cramped, act(Action.ASK), on_b(Register.ZERO), DONE)
+    u.step(cramped, act(Effect.ASK), on_b(Register.ZERO), DONE)

@@ -2,10 +2,10 @@
 
 from ...isa.commands import Stop
 from ...isa.instructions import Op
-from ...isa.registers import WAIT_AREA, Register, Vector, code_word
+from ...isa.registers import WAIT_AREA, EntryPoint, Register, code_word
 from ...isa.word import NOTE_WORDS, UNBOUND, Cell, Tag, header
 from ..assembler import Assembler
-from ..fields import Action, Condition, Offset, Result, Size
+from ..fields import Condition, Effect, Offset, ResultFrom, Size
 from ..notation import (
     CARRY,
     DONE,
@@ -54,7 +54,7 @@ _RECORD = take(D, Tag.HOOK, Cell.GOAL, Size.HEADER)
 
 def stack(u: Assembler) -> None:
     u.instruction(Op.PUSH, store(PUSH, B, A), CARRY, DONE)
-    u.instruction(Op.SPAWN, store(PUSH, B, A), read(D, Result.EXTRA, Tag.CODE), CARRY, DONE)
+    u.instruction(Op.SPAWN, store(PUSH, B, A), read(D, ResultFrom.EXTRA, Tag.CODE), CARRY, DONE)
     u.instruction(Op.POP, load(POP, D, E), DONE)
     u.instruction(Op.PUT_GOAL, _RECORD, store(NEW, B, A), DONE)
     is_record = has_tag(A, Tag.HOOK)
@@ -62,20 +62,20 @@ def stack(u: Assembler) -> None:
 
 
 def suspension(u: Assembler) -> None:
-    new_record = _RECORD, store(NEW, B), act(Action.COUNT_SUSPENSION)
+    new_record = _RECORD, store(NEW, B), act(Effect.COUNT_SUSPENSION)
     u.instruction(Op.SUSPEND, unless(test(Condition.ONE_WAIT), "suspend_on_many"), *new_record)
     u.step(load(WAITED, E), store(WAITED, D), DONE)
 
     u.label("suspend_on_many")  # Y is the ticket
     u.step(when(test(Condition.NO_WAITS), halt(Stop.NO_CLAUSE)), *new_record)
-    u.step(read(N, Result.WAITS))
+    u.step(read(N, ResultFrom.WAITS))
     u.step(take(Y, Tag.TICKET, Cell.NOTE, Size.TWO), store(NEW, D, N))
     u.step(move(E, _NO_LINK))
     u.label("hang_note")
     u.step(load(at(N, Offset(WAIT_AREA - 1)), X))
     u.step(add(N, N, -1))
     u.step(load(at(X), U))
-    note = Literal(header(Tag.NOTE, Vector.NOTE, NOTE_WORDS - 1))
+    note = Literal(header(Tag.NOTE, EntryPoint.NOTE, NOTE_WORDS - 1))
     u.step(take(V, Tag.HOOK, Cell.NOTE, Size.HEADER), store(NEW, note, U))
     u.step(store(at_c(V, Offset.TWO), Register.PRIORITY, Y))
     u.step(store(at(X), V))
@@ -92,7 +92,7 @@ def suspension(u: Assembler) -> None:
 
 def resumption(u: Assembler) -> None:
     first_record = load(at(A), X, Y)
-    unwake = move(Register.WOKEN, _NO_LINK), act(Action.FORGET_WAITS)
+    unwake = move(Register.WOKEN, _NO_LINK), act(Effect.FORGET_WAITS)
     runnable = test(Condition.RUNNABLE, A)
     u.instruction(Op.SCHEDULE, unless(runnable, "not_runnable"), first_record, goto("run_record"))
     u.instruction(Op.RESUME, unless(has_tag(A, Tag.HOOK), "run_stack"), first_record)
@@ -100,7 +100,7 @@ def resumption(u: Assembler) -> None:
     u.step(*unwake, also_move(Register.RECORD, A))
     u.step(unless(b_has_tag(Y, Tag.HOOK), named_by(X)))
     u.step(store(PUSH, Y, Register.NEXT))
-    u.step(move(Register.NEXT, Literal(code_word(Vector.REST))))
+    u.step(move(Register.NEXT, Literal(code_word(EntryPoint.REST))))
     u.step(leave(named_by(X)))
 
     u.label("not_runnable")
@@ -112,9 +112,9 @@ def resumption(u: Assembler) -> None:
 
 def host(u: Assembler) -> None:
     """Waiting has a step to itself, so that the time the host takes leaves no mark on the rest."""
-    u.instruction(Op.SEND, act(Action.AWAIT_OUTBOX), INTERRUPTIBLE)
-    u.step(act(Action.SEND), on_b(B), DONE)
-    u.instruction(Op.RECEIVE, act(Action.AWAIT_INBOX), INTERRUPTIBLE)
-    u.step(act(Action.RECEIVE), read(D, Result.RECEIVED), DONE)
+    u.instruction(Op.SEND, act(Effect.AWAIT_OUTBOX), INTERRUPTIBLE)
+    u.step(act(Effect.SEND), on_b(B), DONE)
+    u.instruction(Op.RECEIVE, act(Effect.AWAIT_INBOX), INTERRUPTIBLE)
+    u.step(act(Effect.RECEIVE), read(D, ResultFrom.RECEIVED), DONE)
     for op, reason in ((Op.ERROR, Stop.ERROR), (Op.EXIT, Stop.EXIT), (Op.FINISH, Stop.FINISHED)):
         u.instruction(op, leave(halt(reason)))

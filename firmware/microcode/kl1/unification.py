@@ -6,10 +6,10 @@ binds it at once and reads what it overwrites; only if that was something else i
 
 from ...isa.commands import Stop
 from ...isa.instructions import Op
-from ...isa.registers import UNIFY_WORDS, Register, Vector
+from ...isa.registers import UNIFY_WORDS, EntryPoint, Register
 from ...isa.word import Cell, Tag, header
 from ..assembler import Assembler, Fragment
-from ..fields import Condition, Need, Offset, Result, Size
+from ..fields import Condition, Need, Offset, ResultFrom, Size
 from ..notation import (
     CARRY,
     DONE,
@@ -50,7 +50,7 @@ _WOKEN = Register.WOKEN
 
 
 def unification(u: Assembler) -> None:
-    _entry(u, Op.UNIFY, CARRY, read(SITE, Result.PC, Tag.CODE))
+    _entry(u, Op.UNIFY, CARRY, read(SITE, ResultFrom.PC, Tag.CODE))
     _entry(u, Op.UNIFY_AT, {}, also_move(SITE, C))
 
     u.label("unify_slowly")
@@ -74,7 +74,7 @@ def unification(u: Assembler) -> None:
 
     u.label("unify_values")  # X and Y are bound and differ; two cells become a woken goal
     u.step(unless(test(Condition.BOTH_POINTERS, X, Y), halt(Stop.UNIFICATION)))
-    record = Literal(header(Tag.GOAL, Vector.UNIFY, UNIFY_WORDS - 1))
+    record = Literal(header(Tag.GOAL, EntryPoint.UNIFY, UNIFY_WORDS - 1))
     u.step(take(_WOKEN, Tag.HOOK, Cell.GOAL, Size.HEADER), store(NEW, record, _WOKEN))
     u.step(store(at_c(_WOKEN, Offset.TWO), Register.PRIORITY, SITE))
     u.step(add(U, _WOKEN, UNIFY_WORDS - 2))

@@ -10,7 +10,7 @@ from ...retired import Block
 from .census import Violation, describe
 
 
-class Ledger:
+class Accounts:
     """Runs from one collection to the next. It starts with the cells that the collector kept."""
 
     def __init__(self, memory: Memory, kept: Mapping[int, Block], merging: bool) -> None:

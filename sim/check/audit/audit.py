@@ -18,7 +18,7 @@ from ....firmware.isa.schemes import Reclaim, Share
 from ....firmware.isa.word import POINTER, Cell, Tag, tag_of, value_of
 from ...model.state import State
 from ...retired import Block
-from .accounts import Ledger
+from .accounts import Accounts
 from .census import Census, Holder, Violation, describe
 from .rules import check_pointers
 
@@ -55,40 +55,42 @@ class Audit:
     def __call__(self, state: State, following: int) -> None:
         if state.memory.watcher is not self:  # a run's first boundary comes before its first cell
             state.memory.watcher, self._state = self, state
-            self._ledger = Ledger(state.memory, {}, merging=False)
-        self._ledger.words_just_freed = 0
+            self._accounts = Accounts(state.memory, {}, merging=False)
+        self._accounts.words_just_freed = 0
         self._unchecked += 1
         if self._unchecked >= self._stride or self.image.code[following].op == Op.FINISH:
             self.check(following)
 
     def check(self, following: int) -> None:
         """Looks now. `following` is the address of the code that runs next."""
-        state, ledger = self._state, self._ledger
+        state, accounts = self._state, self._accounts
         arguments = range(FIRST_ARGUMENT, FIRST_ARGUMENT + self._arities.get(following, 0))
         registers = [(state.registers[r], register_name(r)) for r in (*_ROOT_REGISTERS, *arguments)]
         try:
-            census = Census(state, ledger.cells)
+            census = Census(state, accounts.cells)
             census.add_roots([*self._stack(), *registers])
-            for block in ledger.cells.values():
+            for block in accounts.cells.values():
                 if block.cell == Cell.GOAL:
                     census.add_goal(block.address)
-            if self.leaks and state.share == Share.OFF and not ledger.cramped:
+            if self.leaks and state.share == Share.OFF and not accounts.cramped:
                 self._check_leaks(census)
             if state.counting:
-                census.add_garbage([b for at, b in ledger.cells.items() if at not in census.cells])
+                census.add_garbage(
+                    [b for at, b in accounts.cells.items() if at not in census.cells]
+                )
             self._conclude(census)
         except Violation as violation:
             raise self._error(violation) from None
 
     def taken(self, block: Block) -> None:
         try:
-            self._ledger.take(block)
+            self._accounts.take(block)
         except Violation as violation:
             raise self._error(violation) from None
 
     def released(self, block: Block) -> None:
         try:
-            self._ledger.release(block)
+            self._accounts.release(block)
         except Violation as violation:
             raise self._error(violation) from None
 
@@ -100,7 +102,7 @@ class Audit:
             for address in range(memory.start, memory.frontier):
                 if tag_of(state.heap[address]) == Tag.GOAL:
                     census.add_goal(address)
-            self._ledger = Ledger(memory, census.cells, merging=state.share == Share.AFTER_GC)
+            self._accounts = Accounts(memory, census.cells, merging=state.share == Share.AFTER_GC)
             self._conclude(census)
         except Violation as violation:
             raise self._error(violation) from None
@@ -114,14 +116,14 @@ class Audit:
         if (constants := memory.words[image.constants_start : memory.start]) != self._constants:
             at = next(at for at, word in enumerate(constants) if word != self._constants[at])
             raise Violation("constants", image.constants_start + at, "it has been overwritten")
-        check_pointers(census, image.reclaim, self._ledger.cramped)
-        work = self._ledger.check() + (memory.limit - memory.stack) // 2
+        check_pointers(census, image.reclaim, self._accounts.cramped)
+        work = self._accounts.check() + (memory.limit - memory.stack) // 2
         self.checks += 1
         self._unchecked, self._stride = 0, self.every or 1 + work // self.effort
 
     def _check_leaks(self, census: Census) -> None:
         """Under MRB a variable that is bound to a constant has a marked value, and so stays."""
-        for address, block in self._ledger.cells.items():
+        for address, block in self._accounts.cells.items():
             if address not in census.cells:
                 word = census.heap[address]
                 holds_constant = word & POINTER and value_of(word) < census.start
