@@ -14,7 +14,7 @@ from .memory.ports import HeapPort
 
 
 def report_layout(config: Config) -> data.StructLayout:
-    """For the counters. One request may take two collections, with a sharing between them."""
+    """What the counters are told. One request may take two collections and a sharing."""
     bits = config.address_bits
     return data.StructLayout(
         {
@@ -22,8 +22,8 @@ def report_layout(config: Config) -> data.StructLayout:
             "sharing": 1,
             "collected": 1,  # a collection ends, and leaves `live_words`
             "live_words": bits,
-            "shared": 1,
-            "done": 1,  # the request is served, and these two count
+            "shared": 1,  # a sharing ends
+            "done": 1,  # the request is served; `words_saved` and `cells` are valid
             "words_saved": bits,
             "cells": data.ArrayLayout(bits, len(Cell)),
         }

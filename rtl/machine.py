@@ -152,7 +152,7 @@ class Processor(wiring.Component):
         return m
 
     def _trace(self, m: Module, effects: Value, access: Value, frozen: Value) -> None:
-        """A frozen cycle has no effects. What it holds is traced when the processor goes on."""
+        """A frozen cycle shows no effects. Those that are pending are traced after the freeze."""
         trace = self.trace
         m.d.comb += trace.eq(Cat(effects, access))
         with m.If(frozen):

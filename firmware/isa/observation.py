@@ -13,13 +13,13 @@ class CellChange(IntEnum):
 
 
 class Cause(IntEnum):
-    """What a cycle went on."""
+    """What a cycle was spent on."""
 
     UNCOUNTED = 0  # the core is stopped, or waits for the host
-    STEP = auto()  # the microinstruction ran, or branched
-    MEMORY = auto()  # waiting for a load or for a free list
-    DEREFERENCE = auto()
-    ARITHMETIC = auto()  # the multiplier or the divider
+    STEP = auto()  # a step did its work, branched, or took its exit
+    MEMORY = auto()  # waiting for a load, for the heap's write port or for a free list
+    DEREFERENCE = auto()  # following a reference
+    ARITHMETIC = auto()  # waiting for the multiplier or the divider
     BRANCH = auto()  # refilling the pipeline
-    COLLECTION = auto()  # with all that the collector waits for
+    COLLECTION = auto()  # collecting or sharing, with the stalls of the memories meanwhile
     STALL = auto()  # a memory has frozen the core, as a cache does when it misses

@@ -11,9 +11,9 @@ _LAYOUT = Microword.as_shape()
 
 @dataclass(frozen=True)
 class Microinstruction:
-    name: str  # its label, and how far after that it comes
-    written_at: str  # the file and line
-    fields: dict[str, Any]  # those that it sets, and `next`
+    name: str  # the last label, and how far after it the step comes, as in `copy+2`
+    written_at: str  # the file and line of its source
+    fields: dict[str, Any]  # the fields that it sets; `next` is always among them
 
     def __getitem__(self, name: str) -> Any:
         shape = _LAYOUT[name].shape
@@ -24,7 +24,7 @@ class Microinstruction:
         return sum(number(value) << _LAYOUT[name].offset for name, value in self.fields.items())
 
     def ways(self) -> set[bool]:
-        """Whether it can branch, and whether it can go on."""
+        """Holds True if the step can branch, and False if it can go on without branching."""
         return {True, False} if self["condition"] != Condition.NEVER else {bool(self["negate"])}
 
     def successors(self) -> list[int]:
@@ -45,7 +45,7 @@ def number(value: Enum | int) -> int:
 @dataclass(frozen=True)
 class Microprogram:
     steps: tuple[Microinstruction, ...]
-    entries: dict[int, int]  # each opcode's first step
+    entries: dict[int, int]  # the address of each opcode's first step
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,6 @@ class Firmware:
     microprogram: Microprogram
     start: int  # the code address at which a run begins
     scheduler: int  # `proceed` goes to this code address while something needs attention
-    next_register: int  # it holds the code address to which `proceed` goes otherwise
-    woken_register: int  # a chain of records in this register needs attention
+    next_register: int  # otherwise `proceed` goes to the code that the header in this one names
+    woken_register: int  # a HOOK that a step writes to this one, as its result, needs attention
     wait_area: int  # the variables that a guard has waited for are listed from this heap address

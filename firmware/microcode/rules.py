@@ -53,7 +53,7 @@ def step_faults(step: Microinstruction) -> Iterator[str]:
 
 
 def first_step_faults(step: Microinstruction, continues: bool) -> Iterator[str]:
-    """A first step's registers are read while it is decoded, so it cannot choose them."""
+    """A first step's registers are read while it is being decoded, so it cannot choose them."""
     if continues == bool(step["last"]):
         yield "a first step is DONE unless the table says CONTINUES"
     for port, allowed in _FIRST_PORTS.items():

@@ -25,9 +25,10 @@ from .writeback import WriteBack
 
 
 class Core(wiring.Component):
-    """Every memory answers it in a cycle. One that cannot has the whole core frozen meanwhile.
+    """The core takes every memory to answer in one cycle. It is frozen while one cannot.
 
-    `prepare` comes in the cycle before `run.start`. docs/architecture.md has the diagram.
+    `prepare` comes in the cycle before `run.start`, so that the stack pointer is set before the
+    free room is worked out from it. docs/core.md has the diagram.
     """
 
     def __init__(self, config: Config, firmware: Firmware) -> None:

@@ -28,16 +28,16 @@ from .stage import Stage
 class Fate(NamedTuple):
     """What becomes of the step in this cycle, unless the bind before it has failed."""
 
-    live: Value  # there is a step
+    live: Value  # the stage holds a step, the core runs, and no failed bind is being cleared away
     diverted: Value  # it would start a reduction, but the scheduler must run first
-    interrupted: Value
-    follows: Value
+    interrupted: Value  # the run stops before this step
+    follows: Value  # it asks the engine to follow a reference
     leaves: Value  # an operand is unusable, so it takes its exit
     usable: Value  # the operands are as it needs them, and steady
-    awaits_input: Value
-    branches: Value
-    works: Value
-    cause: Value
+    awaits_input: Value  # it waits for a word from the host
+    branches: Value  # it has passed every hazard, and its condition holds
+    works: Value  # it has passed every hazard, and its condition does not hold
+    cause: Value  # what the cycle is spent on
 
 
 class Execute(wiring.Component):

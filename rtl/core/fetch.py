@@ -27,7 +27,7 @@ class NextGoal(wiring.Signature):
 
 
 class Fetch(wiring.Component):
-    """Offers one step a cycle. A `redirect` withdraws it.
+    """Offers one step a cycle. A `redirect` withdraws that step, and says which comes next.
 
     An instruction's first step comes from a table in logic, in the cycle in which the instruction
     arrives from the code memory, so dispatch takes no time. Later steps come from the control
@@ -73,7 +73,8 @@ class Fetch(wiring.Component):
         ]
         self._choose_sources(m, fetched, first, later)
 
-        # This decides the next fetch, so it does not wait for the table.
+        # `last` decides the next fetch, so a first step takes it from the instruction's own bit
+        # `continues`, which comes sooner than the table's answer.
         last = Mux(first, ~fetched.continues, later.last)
         proceeds = fetched.flow == Flow.PROCEED
         stage = Stage(m, occupied=Cat(1))

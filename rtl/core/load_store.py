@@ -29,8 +29,8 @@ class LoadStorePort(wiring.Signature):
                 "issued": Out(issued_layout(config)),
                 "scheduler": Out(state_layout(config)),
                 "fires": Out(1),
-                "wants_follow": Out(1),  # comes early, and gives the read port to `reference`
-                "follows": Out(1),
+                "wants_follow": Out(1),  # comes early, and chooses `reference` as the read address
+                "follows": Out(1),  # comes late, and makes that read
                 "reference": Out(bits),
                 "lists_wait": Out(1),  # `variable` joins the wait area
                 "variable": Out(bits),
@@ -38,14 +38,15 @@ class LoadStorePort(wiring.Signature):
                 "awaits_allocator": In(1),
                 "address": In(bits),
                 "new_cell": In(bits),
-                "extent": In(bits),
+                "extent": In(bits),  # the words of the step's cell, less one
                 "advances": In(1),  # the new cell comes from the frontier
             }
         )
 
 
 def heap_effects_layout(config: Config) -> data.StructLayout:
-    """What the trace shows of a cycle. It leaves out links, the wait area and quiet stores."""
+    """What the trace shows of a cycle. It leaves out free-list links, the wait area and
+    quiet stores, which the model does not write."""
     return data.StructLayout(
         {
             "write_mask": 2,
@@ -59,8 +60,9 @@ def heap_effects_layout(config: Config) -> data.StructLayout:
 class LoadStore(wiring.Component):
     """Shares the heap's ports among the step, the dereference engine and the allocator.
 
-    The engine's writes go first. It replaces an element while the step is still waiting for it.
-    It frees a variable a cycle later, beside the step if that neither stores nor allocates.
+    The engine has the write port whenever it wants it. It writes a value back to an element while
+    the step still waits for it. It frees the variable in the first cycle in which the step could
+    go on, so a step that stores or allocates must then wait for one more.
     """
 
     def __init__(self, config: Config, wait_area: int) -> None:

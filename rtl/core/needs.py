@@ -19,10 +19,10 @@ class Needs(wiring.Component):
                 "issued": In(issued_layout(config)),
                 "advance": In(1),
                 "counting": In(1),
-                "found_unbound": In(1),  # the engine says so of the last cycle's port
+                "found_unbound": In(1),  # the port that the engine is following has no value
                 "wants_follow": Out(1),
-                "follow_b": Out(1),  # or else A
-                "unusable": Out(1),  # these two count only if nothing is to be followed
+                "follow_b": Out(1),  # the port to follow is B, and not A
+                "unusable": Out(1),  # this and `unbound` count only without `wants_follow`
                 "unbound": Out(1),  # the unusable port has an unbound variable
             }
         )

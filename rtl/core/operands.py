@@ -16,9 +16,9 @@ from .records import decoded_layout, executed_layout, issued_layout, written_lay
 class Operands(wiring.Component):
     """Holds the step that is being executed.
 
-    When that advances, the ports take the next step's words, the newest of each: from what is being
-    `executed`, from what is being `written`, or from the registers. While it stays, they still pick
-    up what is written. That is how a loaded or dereferenced word reaches a step that waits for it.
+    When that step leaves, the ports take the next step's words, the newest of each: from what is
+    being `executed`, from what is being `written`, or from the registers. While a step stays, its
+    ports still pick up what is written. That is how a loaded or dereferenced word reaches it.
     """
 
     def __init__(self, config: Config, next_register: int) -> None:
@@ -31,7 +31,7 @@ class Operands(wiring.Component):
                 "issued": Out(stream.Signature(issued_layout(config))),
                 "executed": In(executed_layout(config)),
                 "written": In(written_layout(config)),
-                "written_home": Out(config.address_bits),  # of the last cycle's first register
+                "written_home": Out(config.address_bits),  # of `written[0]`, a cycle later
                 "next_goal": Out(NextGoal(config)),
                 "host": In(RegisterRead(config.encoding.register_bits, WORD_BITS)),
             }

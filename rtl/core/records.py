@@ -10,7 +10,11 @@ from ..word import Word
 
 
 def source_layout(config: Config) -> data.StructLayout:
-    """Where a port's word comes from. A constant comes with register 0, which is never written."""
+    """Where a port's word comes from. A constant comes with register 0, which is never written.
+
+    With `mark`, a pointer is read as black. With `element`, the word was loaded from a cell that
+    the guard still needs, so dereferencing must write the value back there too.
+    """
     return data.StructLayout({"register": config.encoding.register_bits, "mark": 1, "element": 1})
 
 
@@ -75,7 +79,7 @@ def executed_layout(config: Config) -> data.StructLayout:
         {
             "fires": 1,
             "results": data.ArrayLayout(register_write_layout(config), 2),
-            "loads": 2,  # that result's word will come from the heap instead
+            "loads": 2,  # a bit for each result whose word will come from the heap instead
             "address": config.address_bits,
             "expects_unbound": 1,
             "wants_follow": 1,  # the value that the engine finds is for the register `followed`
@@ -88,9 +92,9 @@ def written_layout(config: Config) -> data.ArrayLayout:
     """From write-back to operands: what goes into the registers in this cycle."""
     fields = {
         "write": register_write_layout(config),
-        "is_certain": 1,  # the write is a step's, so it was known at the start of the cycle
+        "is_certain": 1,  # a step writes it; the engine's write is known too late to forward
         "is_loaded": 1,
-        "home": config.address_bits,
+        "home": config.address_bits,  # the address that a loaded word came from
     }
     return data.ArrayLayout(data.StructLayout(fields), 2)
 

@@ -1,4 +1,8 @@
-"""The one scheme of stalls. A search for `stall_on` and `drop_on` lists every hazard."""
+"""The one scheme of stalls. Every wait of a step is a call of `stall_on` or `drop_on`.
+
+docs/core.md lists them, and describes the two things that overrule a stage from outside: a failed
+bind, and the freeze while a memory stalls.
+"""
 
 from amaranth import Module, Mux, Signal, Value
 
@@ -9,7 +13,8 @@ class Stage:
     """The step in a stage meets the hazards in the order of the calls, and stops at the first.
 
     At any point, `clear` says that the step has passed all hazards so far, and `dropped` that one
-    of them has ended it. Otherwise it stays for another cycle. `cause` is what the cycle goes on.
+    of them has ended it. Otherwise it stays for another cycle. `cause` is what the cycle is spent
+    on, for the trace.
     """
 
     def __init__(self, m: Module, occupied: Value) -> None:
@@ -19,7 +24,7 @@ class Stage:
         self._causes = [(~occupied, Cause.BRANCH)]
 
     def stall_on(self, name: str, hazard: Value, cause: Cause) -> Value:
-        """Gives whether the step stops here. `name` is that signal's, for the waveforms."""
+        """Gives a signal, called `name` in the waveforms, that says whether the step stops here."""
         stops, clear = Signal(name=name), Signal(name=f"not_{name}")
         self._m.d.comb += [stops.eq(self.clear & hazard), clear.eq(self.clear & ~hazard)]
         self.clear = clear
@@ -27,7 +32,7 @@ class Stage:
         return stops
 
     def drop_on(self, name: str, hazard: Value, cause: Cause) -> Value:
-        """The same, but the step leaves the stage without doing its work."""
+        """As `stall_on`, but the step leaves the stage without doing its work."""
         stops = self.stall_on(name, hazard, cause)
         self.dropped |= stops
         return stops

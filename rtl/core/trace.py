@@ -1,4 +1,4 @@
-"""Tells of each cycle of the execute stage a cycle later, beside its register writes."""
+"""The trace: what the execute stage did, delayed a cycle to stand beside its register writes."""
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
@@ -16,11 +16,11 @@ class Tracer(wiring.Component):
     def __init__(self, config: Config) -> None:
         super().__init__(
             {
-                # These three are of the execute stage's cycle.
+                # These three come in the cycle in which a step is executed.
                 "progress": In(PROGRESS),
                 "heap": In(heap_effects_layout(config)),
                 "collected": In(1),
-                # These are of the cycle after it.
+                # The other inputs come a cycle later, when that step writes back.
                 "written": In(written_layout(config)),
                 "bind_failed": In(1),
                 "bind_is_undone": In(1),

@@ -12,7 +12,11 @@ from .records import executed_layout, written_layout
 
 
 class WriteBack(wiring.Component):
-    """It never stalls. A bind stores before it looks, so only this stage sees whether it failed."""
+    """This stage never stalls.
+
+    A bind stores before it looks. The word that it overwrote arrives here, so this stage is the
+    one that sees whether the bind has failed.
+    """
 
     def __init__(self, config: Config) -> None:
         super().__init__(
@@ -22,7 +26,7 @@ class WriteBack(wiring.Component):
                 "followed": In(answer_layout(config.address_bits)),
                 "written": Out(written_layout(config)),
                 "bind_failed": Out(1),
-                "bind_is_undone": Out(1),  # it has overwritten a value, which microcode puts back
+                "bind_is_undone": Out(1),  # it overwrote a value, which microcode will put back
             }
         )
 

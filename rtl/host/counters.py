@@ -16,7 +16,7 @@ _PAUSE_BITS = 32
 
 
 class Counters(wiring.Component):
-    """All stand still once the cycles have reached the setting `max_cycles`, unless that is 0.
+    """The counters stop once the cycles have reached the setting `max_cycles`, unless that is 0.
 
     They count the cycles in which the machine is `frozen` too. `trace` is empty then, but `events`
     and `collection` only hold what they will say next.

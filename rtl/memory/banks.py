@@ -13,7 +13,8 @@ from .write_buffer import WriteBuffer
 class MemoryUnit(wiring.Component):
     """Keeps the promises of `HeapPort` on two banks.
 
-    If it is `buffered`, they may promise nothing when accesses collide. A cache has its own buffer.
+    If the unit is `buffered`, the banks may give anything for a row that is read while it is
+    written. Behind caches it need not be, as a cache has a write buffer of its own.
     """
 
     def __init__(self, address_bits: int, buffered: bool = True) -> None:

@@ -9,7 +9,11 @@ from .ports import HeapPort
 
 
 class HeapSwitch(wiring.Component):
-    """`access` tells of each cycle's read and write a cycle later, with the words read."""
+    """The port is the collector's while it is `collecting`, and otherwise the core's while that is
+    `running`, or else the host's.
+
+    `access` shows each cycle's read and write a cycle later, with the words read, for the trace.
+    """
 
     def __init__(self, address_bits: int) -> None:
         port = HeapPort(address_bits)

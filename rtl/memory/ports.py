@@ -1,4 +1,4 @@
-"""The signatures of memories, as their users see them. docs/memory.md has the timing."""
+"""The signatures of memories, as their users see them. docs/core.md has the timing."""
 
 from dataclasses import dataclass
 

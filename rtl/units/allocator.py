@@ -1,4 +1,4 @@
-"""The allocators: a last-in first-out free list for each small size, and a frontier behind them."""
+"""The allocator: a last-in first-out free list for each small size, and a frontier behind them."""
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib import data, enum, memory, stream, wiring
@@ -58,7 +58,7 @@ class Allocator(wiring.Component):
                 "frontier": Out(address_bits),
             }
         )
-        # The proof's induction needs these three.
+        # `tops`, `filled` and `change` are attributes because the proof's induction needs them.
         self.tops = memory.Memory(shape=address_bits, depth=lists, init=[])
         self.filled = Signal(lists)
         # A list's top changes a cycle after the request, when a taken cell's link has arrived.

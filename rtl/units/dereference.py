@@ -43,7 +43,8 @@ class DereferenceEngine(wiring.Component):
 
     The variable is then freed if reference and content are both white, unless the request is to
     `peek`. If the reference is an `element` of a cell, the value must first replace it there.
-    Under reference counting the content's bit says something else, and is handed on unchanged.
+    Under reference counting the content's MRB says that it leads to a counted cell, and so it is
+    handed on unchanged.
     """
 
     def __init__(self, address_bits: int) -> None:

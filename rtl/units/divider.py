@@ -48,7 +48,8 @@ class Divider(wiring.Component):
         m.d.sync += [started.eq(self.run), self.by_zero.eq(self.run & (self.b == 0))]
         with m.If(~started):
             a, b = (_negated_if(operand[-1], operand) for operand in (self.a, self.b))
-            # Negating is slow, so the sizes come from complements: never too few digits result.
+            # Negating is slow, so the operands' lengths are estimated from their complements.
+            # The estimate may give the quotient a digit too many, but never one too few.
             rough_a, rough_b = (x ^ x[-1].replicate(VALUE_BITS) for x in (self.a, self.b))
             at_least_a = rough_a | Mux(self.a[-1], Cat(1, rough_a[:-1]), 0)
             lead = _top_digit(at_least_a) - _top_digit(rough_b)

@@ -17,11 +17,11 @@ def state_layout(config: Config) -> data.StructLayout:
             "stack": bits,
             "room": signed(bits + 1),  # between frontier and stack, less the reserve
             "goals": bits,  # the goal records that exist
-            "waits": min(bits, config.encoding.code_bits),  # the variables in the wait area
-            "waited": bits,  # the last of those
-            "woken": 1,
+            "waits": min(bits, config.encoding.code_bits),  # the number in the wait area
+            "waited": bits,  # the variable that joined the wait area last
+            "woken": 1,  # the register of woken goals holds a chain
             "wanted": VALUE_BITS,  # the words that a guard has asked for
-            "asked": 1,
+            "asked": 1,  # `wanted` is not 0
             "needed": VALUE_BITS,  # the room that a collection must leave
             "full": 1,  # a collection is due
             "attention": 1,  # the scheduler's code must run before the next reduction
@@ -59,7 +59,9 @@ class SchedulerPort(wiring.Signature):
 
 
 class Scheduler(wiring.Component):
-    """`restart` works the room out afresh. `cell` may come a cycle after its step."""
+    """`start` empties the stack. `restart` works the room out afresh, from the frontier
+    `restart_at`. `cell` serves only to count goal records, so it may come a cycle after its step.
+    """
 
     def __init__(self, config: Config) -> None:
         super().__init__(
