@@ -47,7 +47,7 @@ format: $(EVERYTHING)
 	$(BIN)/ruff format .
 
 docs: $(RUNTIME)
-	$(BIN)/python docs/make_instructions.py
+	$(BIN)/python docs/generate/pages.py
 
 plot: $(EVERYTHING)
 	$(BIN)/python docs/draw_speed.py

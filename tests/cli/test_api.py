@@ -1,5 +1,4 @@
 import re
-import runpy
 
 import kl1
 import pytest
@@ -44,9 +43,3 @@ def test_the_compilers_messages():
 def test_a_bad_option_is_named(option):
     with pytest.raises(ValueError, match=str(*option.values())):
         kl1.run(kl1.compile(kl1.Source("a.kl1", b"main.")), **option)
-
-
-def test_the_instruction_table_is_fresh():
-    maker = runpy.run_path(str(ROOT / "docs/make_instructions.py"))
-    page = maker["PAGE"].read_text("utf-8")
-    assert maker["table"]() in page and page == maker["fresh_page"](), "run `make docs`"

@@ -1,0 +1,27 @@
+"""Writes the parts of the manual that are made from the source. Run `make docs`."""
+
+import re
+from pathlib import Path
+
+import tables
+import timing
+
+MANUAL = Path(__file__).parents[1]
+PARTS = {
+    "instructions": tables.instructions,
+    "fields": tables.fields,
+    "values": tables.values,
+    "notation": tables.notation,
+    "rules": tables.rules,
+    **{name: example.diagram for name, example in timing.EXAMPLES.items()},
+}
+PART = re.compile(r"(<!-- made by `make docs`: (?P<name>[\w ]+) -->\n).*?(?=<!-- end -->)", re.S)
+
+
+def fresh(text: str) -> str:
+    return PART.sub(lambda part: part[1] + PARTS[part["name"]](), text)
+
+
+if __name__ == "__main__":
+    for page in MANUAL.glob("*.md"):
+        page.write_text(fresh(page.read_text("utf-8")), "utf-8")
