@@ -10,6 +10,7 @@ from pkgutil import resolve_name
 from amaranth.vendor import GowinPlatform, LatticePlatform
 
 from ...firmware.isa.serial_protocol import BAUD
+from ...rtl.sdram.chip import BURST_COLUMNS, MOST_MHZ
 from ..board import Board, BuildError
 from .ecp5 import Ecp5
 from .family import Family
@@ -71,7 +72,13 @@ def build(
 def _choose_clock(
     board: Board, family: Family, requested_mhz: float, warn: Callable[[str], None]
 ) -> float:
-    mhz = family.pll_setting(requested_mhz).mhz
+    has_sdram = bool(board.size.cache_words)
+    if has_sdram and requested_mhz * BURST_COLUMNS > MOST_MHZ:
+        raise BuildError(
+            f"--clock is {requested_mhz:g} MHz, but the SDRAM runs at twice that, "
+            f"and at {MOST_MHZ} MHz at most"
+        )
+    mhz = family.pll_setting(requested_mhz, has_sdram).mhz
     if not isclose(mhz, requested_mhz, rel_tol=TOLERANCE):
         warn(
             f"the PLL cannot make {requested_mhz:g} MHz within its limits; "
@@ -121,7 +128,7 @@ def _route_in_time(
 
 
 def _fmax_mhz(routed: dict) -> float:
-    """The design has one clock."""
+    """Only the core's clock has paths between registers, so only it is listed."""
     return int(min(clock["achieved"] for clock in routed["fmax"].values()) * 100) / 100
 
 

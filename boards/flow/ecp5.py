@@ -5,9 +5,11 @@ from pathlib import Path
 
 from amaranth import Instance, Signal, Value
 
+from ...rtl.sdram.chip import BURST_COLUMNS
 from .family import Family
 from .floorplan import pin_central_rams
 from .pll import PllSetting
+from .sdram_pins import CLOCK_LEAD_NS
 
 # The limits of the data sheet (FPGA-DS-02012, "sysCLOCK PLL Timing"), in MHz. Trellis's ecppll lets
 # the phase detector go down to 3.125, but a PLL that compares too slowly may never report a lock.
@@ -39,7 +41,14 @@ class Ecp5(Family):
                     if least <= oscillators[around] <= most and slowest <= mhz <= fastest:
                         yield PllSetting(mhz, before, around, after)
 
-    def pll(self, setting: PllSetting, reference: Value, clock: Value, locked: Signal) -> Instance:
+    def pll(
+        self,
+        setting: PllSetting,
+        reference: Value,
+        clock: Value,
+        locked: Signal,
+        sdram_clock: Signal | None = None,
+    ) -> Instance:
         _, before, around, after = setting
         feedback = Signal()
         return Instance(
@@ -63,6 +72,7 @@ class Ecp5(Family):
             o_CLKOP=feedback,
             o_CLKOS=clock,
             o_LOCK=locked,
+            **({} if sdram_clock is None else _sdram_output(setting, sdram_clock)),
         )
 
     def floorplan(self, netlist: Path) -> None:
@@ -81,3 +91,17 @@ class Ecp5(Family):
 
     def packer_arguments(self) -> list[str]:
         return ["--compress", "--input", "top.config", "--bit", self.bitstream]
+
+
+def _sdram_output(setting: PllSetting, clock: Signal) -> dict[str, object]:
+    """CLKOS2, at twice the core's clock. Its delay is set in eighths of the oscillator's period."""
+    divider = setting.output_divider // BURST_COLUMNS
+    lead = round(CLOCK_LEAD_NS * setting.mhz * setting.output_divider * 8 / 1000)
+    whole, eighths = divmod(8 * divider - lead, 8)
+    return {
+        "p_CLKOS2_ENABLE": "ENABLED",
+        "p_CLKOS2_DIV": divider,
+        "p_CLKOS2_CPHASE": divider - 1 + whole,
+        "p_CLKOS2_FPHASE": eighths,
+        "o_CLKOS2": clock,
+    }

@@ -9,6 +9,7 @@ from amaranth.build import Platform
 from amaranth.build.run import BuildPlan
 
 from ...rtl.memory.block_ram import ALLOW_COLLISIONS
+from ...rtl.sdram.chip import BURST_COLUMNS
 from .pll import PllSetting, nearest_below
 
 
@@ -38,9 +39,14 @@ class Family(ABC):
     def floorplan(self, netlist: Path) -> None:  # noqa: B027 (most families have none)
         """May fix the places of some cells in the synthesized netlist."""
 
-    def pll_setting(self, mhz: float) -> PllSetting:
-        """For that clock, or else for the nearest below it that the PLL can make."""
-        return nearest_below(self.pll_settings(), mhz)
+    def pll_setting(self, mhz: float, sdram: bool = False) -> PllSetting:
+        """For that clock, or else for the nearest below it that the PLL can make.
+
+        With `sdram`, the PLL must be able to make twice the clock as well.
+        """
+        multiple = BURST_COLUMNS if sdram else 1
+        settings = (each for each in self.pll_settings() if each.output_divider % multiple == 0)
+        return nearest_below(settings, mhz)
 
     @abstractmethod
     def pll_settings(self) -> Iterable[PllSetting]:
@@ -48,7 +54,12 @@ class Family(ABC):
 
     @abstractmethod
     def pll(
-        self, setting: PllSetting, reference: Value, clock: Value, locked: Signal
+        self,
+        setting: PllSetting,
+        reference: Value,
+        clock: Value,
+        locked: Signal,
+        sdram_clock: Signal | None = None,
     ) -> Instance: ...
 
     @abstractmethod

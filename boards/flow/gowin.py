@@ -7,6 +7,7 @@ from importlib.resources import files
 from amaranth import Elaboratable, Instance, Signal, Value
 from amaranth.build.run import BuildPlan
 
+from ..board import BuildError
 from .family import Family
 from .pll import PllSetting
 
@@ -62,7 +63,16 @@ class Gowin(Family):
                     if least <= mhz * after <= most:
                         yield PllSetting(mhz, before, around, after)
 
-    def pll(self, setting: PllSetting, reference: Value, clock: Value, locked: Signal) -> Instance:
+    def pll(
+        self,
+        setting: PllSetting,
+        reference: Value,
+        clock: Value,
+        locked: Signal,
+        sdram_clock: Signal | None = None,
+    ) -> Instance:
+        if sdram_clock is not None:
+            raise BuildError("only an ECP5 can have the SDRAM's pins and clock")
         _, before, around, after = setting
         return Instance(
             "rPLL",

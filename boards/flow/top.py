@@ -24,8 +24,10 @@ class Top(Elaboratable):
         m.submodules.reference = reference = io.Buffer(
             "i", platform.request(platform.default_clk, dir="-")
         )
-        setting = self.family.pll_setting(self.board.clock_mhz)
-        m.submodules.pll = self.family.pll(setting, reference.i, domain.clk, locked)
+        has_sdram = bool(self.board.size.cache_words)
+        sdram_clock = Signal(name="sdram_clock") if has_sdram else None
+        setting = self.family.pll_setting(self.board.clock_mhz, has_sdram)
+        m.submodules.pll = self.family.pll(setting, reference.i, domain.clk, locked, sdram_clock)
         m.submodules.reset = cdc.ResetSynchronizer(~locked)
         m.submodules.system = system = System(self.board)
 
@@ -33,8 +35,8 @@ class Top(Elaboratable):
         m.submodules.rx = rx = io.Buffer("i", uart.rx)
         m.submodules.tx = tx = io.Buffer("o", uart.tx)
         m.d.comb += [system.rx.eq(rx.i), tx.o.eq(system.tx)]
-        if self.board.size.cache_words:
-            attach_sdram(m, platform, system.sdram)
+        if has_sdram:
+            attach_sdram(m, platform, system.sdram, sdram_clock)
         for number, (light, _) in enumerate(LIGHTS):
             if (port := _led(platform, number, _COLOURS[light])) is not None:
                 m.submodules[light] = led = io.Buffer("o", port)

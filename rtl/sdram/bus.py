@@ -1,6 +1,6 @@
 """How the caches reach the SDRAM: a line at a time.
 
-A line is four *beats*. It lies in a *slot* of 32 columns, of which each beat has up to eight. So a
+A line is four *beats*. It lies in a *slot* of 16 bursts, of which each beat has up to four. So a
 line never crosses a row of the chip, and its address needs no multiplier.
 """
 
@@ -10,30 +10,33 @@ from amaranth import Array, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .chip import BANK_BITS, COLUMN_BITS, COLUMN_WIDTH, ROW_BITS
+from .chip import BANK_BITS, BURST_WIDTH, COLUMN_BITS, ROW_BITS
 
 BEAT_BITS = 2
 LINE_BEATS = 1 << BEAT_BITS
-BEAT_COLUMN_BITS = 3
-BEAT_COLUMNS = 1 << BEAT_COLUMN_BITS
-BEAT_WIDTH = BEAT_COLUMNS * COLUMN_WIDTH
-SLOT_BITS = ROW_BITS + BANK_BITS + COLUMN_BITS - BEAT_BITS - BEAT_COLUMN_BITS
+BURST_BITS = 2
+BEAT_BURSTS = 1 << BURST_BITS
+BEAT_WIDTH = BEAT_BURSTS * BURST_WIDTH
+SLOT_BITS = ROW_BITS + BANK_BITS + COLUMN_BITS - (BEAT_BITS + BURST_BITS + 1)
 
-REQUEST = data.StructLayout({"fetches": 1, "slot": SLOT_BITS, "last_column": BEAT_COLUMN_BITS})
+REQUEST = data.StructLayout(
+    {"fetches": 1, "slot": SLOT_BITS, "first_beat": BEAT_BITS, "last_burst": BURST_BITS}
+)
 EVICTED = data.StructLayout({"valid": 1, "slot": SLOT_BITS, "beat": BEAT_BITS, "data": BEAT_WIDTH})
 FILLED = data.StructLayout({"valid": 1, "data": BEAT_WIDTH})
 
 
-def columns_of(beat: Value) -> Array:
-    return Array(beat.word_select(column, COLUMN_WIDTH) for column in range(BEAT_COLUMNS))
+def bursts_of(beat: Value) -> Array:
+    return Array(beat.word_select(burst, BURST_WIDTH) for burst in range(BEAT_BURSTS))
 
 
 class LineBus(wiring.Signature):
-    """A request replaces a line. Its beats have the columns from 0 to `last_column`.
+    """A request replaces a line. Its beats have the bursts from 0 to `last_burst`.
 
     In the four cycles after it is taken, the user may hand over the beats of the `evicted` line.
-    If it `fetches`, the beats of `slot` are `filled` after that, in order. They show every beat
-    that was evicted for an earlier request. The user is `busy` until all this is over.
+    If it `fetches`, the beats of `slot` are `filled` after that, from `first_beat` round to the
+    one before it. They show every beat that was evicted for an earlier request. The user is `busy`
+    until all this is over.
     """
 
     def __init__(self) -> None:

@@ -8,7 +8,13 @@ from amaranth.lib.wiring import In, Out
 COLUMN_WIDTH = 16
 BANK_BITS, ROW_BITS, COLUMN_BITS = 2, 13, 9  # one chip has twice the columns, which go unused
 CAS_LATENCY = 2
-MODE = CAS_LATENCY << 4  # with bursts of one column
+MOST_MHZ = 100  # of the chip's clock, at that latency
+
+# The chip's clock is twice ours. It takes a command at the first of its two edges in our cycle,
+# and each READ or WRITE is a burst of two columns.
+BURST_COLUMNS = 2
+BURST_WIDTH = BURST_COLUMNS * COLUMN_WIDTH
+MODE = CAS_LATENCY << 4 | BURST_COLUMNS.bit_length() - 1
 ALL_BANKS = 1 << 10  # beside PRECHARGE; beside READ or WRITE it would close the row
 POWER_UP_REFRESHES = 8
 
@@ -23,13 +29,13 @@ class Times(NamedTuple):
     rc: int = 68  # from ACTIVATE to ACTIVATE in one bank
     rrd: int = 15  # the same in two banks
     rfc: int = 70  # from REFRESH to any command
-    wr: int = 20  # from WRITE to PRECHARGE
+    wr: int = 20  # from the last column written to PRECHARGE
     mrd: int = 15  # from SET_MODE to any command
     refresh_interval: int = 7_800
 
 
 WORST_TIMES = Times()
-LEAST_WR_AND_MRD_CYCLES = 2  # however slow the clock
+LEAST_WR_AND_MRD_CYCLES = 2  # of the chip's clock, however slow that is
 
 
 class Operation(enum.Enum, shape=3):
@@ -52,17 +58,21 @@ OUTPUTS = data.StructLayout(
         "address": ROW_BITS,
         "mask": 1,  # DQM, for both bytes
         "drive": 1,  # `data` is on the data pins
-        "data": COLUMN_WIDTH,
+        "data": BURST_WIDTH,
     }
 )
+
+
+# The ECP5's DDR registers take this many cycles longer than its plain ones. So `drive` and `data`
+# must be given so long before their WRITE.
+DATA_LAG = 2
 
 
 class SdramPins(wiring.Signature):
     """The inner side of the registers in the FPGA's pins.
 
-    The chip's clock is ours inverted, so it takes each output in the middle of a cycle. The data
-    pins are sampled twice a cycle: at the `rising` edge that began the last cycle, and at the
-    `falling` edge within it.
+    The data pins are sampled twice a cycle: at the `rising` edge that began the last cycle, and at
+    the `falling` edge within it.
     """
 
     def __init__(self) -> None:

@@ -4,20 +4,17 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
-from .bus import BEAT_BITS, BEAT_COLUMNS, BEAT_WIDTH, LINE_BEATS, SLOT_BITS, LineBus
+from .bus import BEAT_BITS, BEAT_BURSTS, BEAT_WIDTH, LINE_BEATS, SLOT_BITS, LineBus
 from .chip import COLUMN_WIDTH
 from .controller import READ_TIMING
 
+_BEAT_COLUMNS = BEAT_WIDTH // COLUMN_WIDTH
 _SETTLING_CYCLES = 8  # for the reads of a wrong timing to pass, before the next is tried
 
 
 class MemoryTest(wiring.Component):
     """Writes slot 0 and each slot with one address bit set. Then it keeps the first timing under
-    which they all read back. So a data or address pin that is stuck, open or bridged fails it.
-
-    The falling edges come first. The chip holds its data across its own clock's edge, which is
-    our falling one, so a falling edge that works has a margin. A rising one may only just work.
-    """
+    which they all read back. So a data or address pin that is stuck, open or bridged fails it."""
 
     def __init__(self) -> None:
         super().__init__(
@@ -40,7 +37,7 @@ class MemoryTest(wiring.Component):
             pattern.eq(_pattern(number, beat)),
             bus.request.payload.fetches.eq(reading),
             bus.request.payload.slot.eq(slot),
-            bus.request.payload.last_column.eq(BEAT_COLUMNS - 1),
+            bus.request.payload.last_burst.eq(BEAT_BURSTS - 1),
             bus.evicted.slot.eq(slot),
             bus.evicted.beat.eq(beat),
             bus.evicted.data.eq(pattern),
@@ -84,8 +81,8 @@ class MemoryTest(wiring.Component):
 def _pattern(number: Value, beat: Value) -> Value:
     """A walking one and then a walking zero, laid over the slot's number."""
     background = number.replicate(COLUMN_WIDTH)[:COLUMN_WIDTH] ^ beat[1].replicate(COLUMN_WIDTH)
-    walking = (Const(1 << column, COLUMN_WIDTH) for column in range(BEAT_COLUMNS))
+    walking = (Const(1 << column, COLUMN_WIDTH) for column in range(_BEAT_COLUMNS))
     return Cat(
-        background ^ Mux(beat[0], bit.shift_left(BEAT_COLUMNS), bit)[:COLUMN_WIDTH]
+        background ^ Mux(beat[0], bit.shift_left(_BEAT_COLUMNS), bit)[:COLUMN_WIDTH]
         for bit in walking
     )

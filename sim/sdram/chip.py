@@ -1,12 +1,13 @@
 """A model of the SDRAM chip, which holds its controller to every rule.
 
 It keeps time in picoseconds, so it shares the chip's figures with the controller but none of the
-arithmetic. It is in Amaranth so that every simulator runs the same one.
+arithmetic. It is in Amaranth so that every simulator runs the same one. Each cycle here is two
+of the chip's: it is selected at the first edge, and a burst's columns pass at both.
 """
 
 from enum import IntEnum, auto
 
-from amaranth import Array, Cat, Module, Mux, Signal, Value
+from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -14,11 +15,12 @@ from ...rtl.memory.ports import Ram, RamPort
 from ...rtl.sdram.chip import (
     ALL_BANKS,
     BANK_BITS,
-    CAS_LATENCY,
+    BURST_COLUMNS,
+    BURST_WIDTH,
     COLUMN_BITS,
-    COLUMN_WIDTH,
     LEAST_WR_AND_MRD_CYCLES,
     MODE,
+    MOST_MHZ,
     OUTPUTS,
     POWER_UP_REFRESHES,
     ROW_BITS,
@@ -26,8 +28,8 @@ from ...rtl.sdram.chip import (
     Operation,
 )
 
-_ADDRESS_BITS = ROW_BITS + BANK_BITS + COLUMN_BITS
-CELLS = Ram("cells", COLUMN_WIDTH, rows=1 << _ADDRESS_BITS)
+_ADDRESS_BITS = ROW_BITS + BANK_BITS + COLUMN_BITS - 1  # of a burst
+CELLS = Ram("cells", BURST_WIDTH, rows=1 << _ADDRESS_BITS)
 _TIME_BITS = 62
 
 
@@ -50,20 +52,20 @@ class BrokenRule(IntEnum):
 
 
 class Chip(wiring.Component):
-    """`data` is what it holds across its clock's edge in this cycle, or junk if that is nothing.
+    """`data` is the burst of the READ two cycles ago, or else junk.
 
     The first `violation` stays, and from then on every read gives junk. So does a cell that was
     never written. The cells lie outside, as they are too many for some simulators' netlists.
     """
 
     def __init__(self, clock_mhz: float) -> None:
-        self.period = round(1e6 / clock_mhz)
+        self.period = round(1e6 / clock_mhz / BURST_COLUMNS)  # of the chip's clock
         super().__init__(
             {
                 "inputs": In(OUTPUTS),
-                "data": Out(COLUMN_WIDTH),
+                "data": Out(BURST_WIDTH),
                 "violation": Out(BrokenRule),
-                "cells": Out(RamPort(_ADDRESS_BITS, COLUMN_WIDTH)),
+                "cells": Out(RamPort(_ADDRESS_BITS, BURST_WIDTH)),
             }
         )
 
@@ -71,7 +73,7 @@ class Chip(wiring.Component):
         m = Module()
         inputs, times, banks = self.inputs, WORST_TIMES, range(1 << BANK_BITS)
         now = Signal(_TIME_BITS)
-        m.d.sync += now.eq(now + self.period)
+        m.d.sync += now.eq(now + BURST_COLUMNS * self.period)
 
         def require(holds: Value, violation: BrokenRule) -> None:
             with m.If(~holds & (self.violation == BrokenRule.NONE)):
@@ -80,8 +82,9 @@ class Chip(wiring.Component):
         def deadline(name: str, init: float = 0) -> Signal:
             return Signal(_TIME_BITS, name=name, init=round(init * 1000))
 
-        def start(timer: Value, nanoseconds: float, cycles: int = 0) -> None:
-            m.d.sync += timer.eq(now + max(round(nanoseconds * 1000), cycles * self.period))
+        def start(timer: Value, nanoseconds: float, cycles: int = 0, edge: int = 0) -> None:
+            length = max(round(nanoseconds * 1000), cycles * self.period)
+            m.d.sync += timer.eq(now + edge * self.period + length)
 
         powered, rfc, mrd, rrd = (
             deadline("powered", times.power_up),
@@ -122,10 +125,10 @@ class Chip(wiring.Component):
             with m.Case(Operation.READ, Operation.WRITE):
                 require(has_mode & bank_is_open, BrokenRule.ROW_IS_CLOSED)
                 require(now >= rcd[bank], BrokenRule.RCD)
-                require(~is_for_all & ~inputs.mask, BrokenRule.MODE)
+                require(~is_for_all & ~inputs.mask & ~inputs.address[0], BrokenRule.MODE)
                 with m.If(inputs.command == Operation.WRITE):
                     require(inputs.drive, BrokenRule.DATA_PINS)
-                    start(wr[bank], times.wr, LEAST_WR_AND_MRD_CYCLES)
+                    start(wr[bank], times.wr, LEAST_WR_AND_MRD_CYCLES, edge=BURST_COLUMNS - 1)
             with m.Case(Operation.PRECHARGE):
                 for each in banks:
                     with m.If(is_for_all | (bank == each)):
@@ -140,12 +143,13 @@ class Chip(wiring.Component):
                 m.d.sync += refreshes.eq(refreshes + (refreshes != POWER_UP_REFRESHES))
             with m.Case(Operation.SET_MODE):
                 require_all_idle()
+                require(Const(self.period * MOST_MHZ >= 1e6), BrokenRule.MODE)
                 require(refreshes == POWER_UP_REFRESHES, BrokenRule.POWER_UP)
                 require((inputs.address == MODE) & (bank == 0), BrokenRule.MODE)
                 start(mrd, times.mrd, LEAST_WR_AND_MRD_CYCLES)
                 m.d.sync += has_mode.eq(1)
 
-        is_driving = self._transfer(m, Cat(inputs.address[:COLUMN_BITS], bank, rows[bank]), now)
+        is_driving = self._transfer(m, Cat(inputs.address[1:COLUMN_BITS], bank, rows[bank]), now)
         require(~(is_driving & inputs.drive), BrokenRule.DATA_PINS)
         return m
 
@@ -153,7 +157,7 @@ class Chip(wiring.Component):
         """Gives whether the chip drives the data pins at some time in this cycle."""
         inputs, cells = self.inputs, self.cells
         # Cells are kept scrambled, so that they need no filling to start as junk.
-        scramble = (address * 0x9E37)[7:][:COLUMN_WIDTH]
+        scramble = (address * 0x9E3779B1)[7:][:BURST_WIDTH]
         m.d.comb += [
             cells.read_enable.eq(inputs.command == Operation.READ),
             cells.read_address.eq(address),
@@ -161,8 +165,7 @@ class Chip(wiring.Component):
             cells.write_address.eq(address),
             cells.write_data.eq(inputs.data ^ scramble),
         ]
-        assert CAS_LATENCY == 2, "one cycle is the RAM's, and one is `data`'s"
-        reads, unscramble = Signal(CAS_LATENCY), Signal(COLUMN_WIDTH)
+        reads, unscramble = Signal(2), Signal(BURST_WIDTH)
         is_good = reads[0] & (self.violation == BrokenRule.NONE)
         m.d.sync += [
             reads.eq(Cat(cells.read_enable, reads)),

@@ -7,17 +7,18 @@ from amaranth.hdl import Assert
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...rtl.sdram.chip import SdramPins
+from ...rtl.sdram.chip import COLUMN_WIDTH, SdramPins
 from .chip import BrokenRule, Chip
 
-_OUTPUT_REGISTERS = 3  # in the ECP5's ODDRX1F
+# The cycles that the ECP5's OFS1P3DX and ODDRX1F take.
+_PLAIN_REGISTERS, _DDR_REGISTERS = 1, 3
 
 
 @dataclass(frozen=True)
 class Tracks:
     """How a board differs from one with no delays and no faults."""
 
-    late_half_cycles: int = 0  # of the data that is read
+    late_half_cycles: int = 0  # of the data that is read; -1 at the least
     dead_data_pins: int = 0  # each bit that is set is a pin that stays low
     dead_address_pins: int = 0
 
@@ -26,7 +27,8 @@ GOOD_TRACKS = Tracks()
 
 
 class WiredChip(wiring.Component):
-    """Of the two samples a cycle, only the one at the right edge has the chip's data."""
+    """On good tracks a burst's columns are sampled a cycle and a half and two cycles after their
+    READ reaches the pins. docs/memory.md works that out."""
 
     def __init__(
         self, clock_mhz: float, tracks: Tracks = GOOD_TRACKS, asserts: bool = False
@@ -44,17 +46,19 @@ class WiredChip(wiring.Component):
         m.submodules.chip = chip = self.chip
         pins, tracks = self.pins, self.tracks
         wiring.connect(m, chip.cells, wiring.flipped(self.cells))
-        outputs = _delayed(m, pins.outputs, _OUTPUT_REGISTERS)
-        late_cycles, at_rising_edge = divmod(tracks.late_half_cycles, 2)
-        data = _delayed(m, chip.data, 1 + late_cycles + at_rising_edge) & ~tracks.dead_data_pins
-        right, wrong = (
-            (pins.rising, pins.falling) if at_rising_edge else (pins.falling, pins.rising)
-        )
+        plain = _delayed(m, pins.outputs, _PLAIN_REGISTERS)
+        ddr = _delayed(m, pins.outputs, _DDR_REGISTERS)
+        late_cycles, is_half_late = divmod(tracks.late_half_cycles + 1, 2)
+        burst = _delayed(m, chip.data, late_cycles)
+        first, second = burst[:COLUMN_WIDTH], burst[COLUMN_WIDTH:]
+        samples = (_delayed(m, second, 1), first) if is_half_late else (first, second)
         m.d.comb += [
-            chip.inputs.eq(outputs),
-            chip.inputs.address.eq(outputs.address & ~tracks.dead_address_pins),
-            right.eq(data),
-            wrong.eq(data ^ data >> 1 ^ 1),
+            chip.inputs.eq(plain),
+            chip.inputs.address.eq(plain.address & ~tracks.dead_address_pins),
+            chip.inputs.drive.eq(ddr.drive),
+            chip.inputs.data.eq(ddr.data),
+            pins.rising.eq(samples[0] & ~tracks.dead_data_pins),
+            pins.falling.eq(samples[1] & ~tracks.dead_data_pins),
             self.violation.eq(chip.violation),
         ]
         if self.asserts:
