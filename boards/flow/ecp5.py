@@ -86,6 +86,8 @@ class Ecp5(Family):
             platform._nextpnr_device_options[platform.device],
             *("--package", platform._nextpnr_package_options[platform.package].upper()),
             *("--speed", platform.speed),
+            # The longest paths are mostly wire, so timing gets more weight than by default.
+            *("--placer-heap-timingweight", "30", "--tmg-ripup"),
             *("--json", "top.json", "--lpf", "top.lpf", "--textcfg", "top.config"),
         ]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from enum import Enum
 
 from ..isa.word import Cell
-from .fields import Allocation, Base, Field, Load, Microword, Need, Size, Store
+from .fields import Allocation, Base, Field, Load, Microword, Need, Offset, Size, Store
 from .program import Microinstruction, number
 
 _TAKES = (Allocation.TAKE, Allocation.REUSE)
@@ -43,6 +43,8 @@ def step_faults(step: Microinstruction) -> Iterator[str]:
         yield "a step that can wait cannot store or free, as waiting writes to the wait area"
     if step["base"] == Base.NEW and not takes:
         yield "NEW is the address of the cell that the step takes, and it takes none"
+    if step["base"] in (Base.NEW, Base.PUSH) and step["offset"] != Offset.ZERO:
+        yield "NEW and PUSH take no offset"
     if step["expect_unbound"] and not loads:
         yield "a step that expects an unbound variable must load it"
     has_two_words = step["store"] == Store.B_THEN_A or step["cell"] in _RECORDS
@@ -50,6 +52,8 @@ def step_faults(step: Microinstruction) -> Iterator[str]:
         yield "this cell may have only one word, which Size.HEADER forbids; use Size.ANY_HEADER"
     if step["last"] + step["calls"] + step["returns"] > 1:
         yield "a step can do only one of DONE, call and RETURN"
+    if step["calls"] and False not in step.ways():
+        yield "a step that always branches cannot call"
 
 
 def first_step_faults(step: Microinstruction, continues: bool) -> Iterator[str]:
@@ -80,6 +84,8 @@ def flow_faults(
                 yield step, "a subroutine cannot call another"
             onward.remove((step["next"], is_called))
             onward += [(step["next"], True), (address + 1, False)]
+        if step["expect_unbound"] and is_called:
+            yield step, "a subroutine cannot expect an unbound variable, as a call may follow it"
         if step["returns"] and not is_called:
             yield step, "this step returns, but it can be reached without a call"
         if any(following >= len(steps) for following, _ in onward):

@@ -1,4 +1,4 @@
-"""A term as the steps that build it, which `step` in the library's host.kl1 carries out."""
+"""A term as the operations that build it, which `build` in the library's host.kl1 carries out."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ def _parents_last(term: Term) -> list[Term]:
     return list(subterms(term))[::-1]
 
 
-def building_steps(term: Term) -> Iterator[Item]:
+def building_operations(term: Term) -> Iterator[Item]:
     nodes = _parents_last(term)
     uses = Counter(node.name for node in nodes if isinstance(node, Var) and node.name != "_")
     shared = {name: i for i, name in enumerate(name for name in uses if uses[name] > 1)}

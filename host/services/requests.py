@@ -12,7 +12,7 @@ from ...firmware.compiler.syntax.reader import read_term
 from ...firmware.compiler.syntax.terms import Atom, Struct, Term, Var
 from ...firmware.compiler.syntax.writer import TermWriter, name_bytes
 from ...firmware.isa import word as words
-from .building import Item, building_steps, wrap
+from .building import Item, building_operations, wrap
 from .console import Input, Output
 from .term_output import TermOutput, VariableNames
 
@@ -111,11 +111,11 @@ class Host:
             "ungetc": stdin.unget,
             "feof": lambda: answer([int(stdin.ended)]),
             "linecount": lambda: answer([stdin.lines]),
-            "fread": lambda most: answer(building_steps(stdin.take(most))),
-            "gett": lambda: answer(building_steps(self._read(lambda term: term))),
-            "getwt": lambda: answer(building_steps(Struct("normal", (self._read(wrap),)))),
-            "make_atom": lambda text: answer(building_steps(Atom(_name(text)))),
-            "atom_name": lambda atom: answer(building_steps(name_bytes(atom.name))),
+            "fread": lambda most: answer(building_operations(stdin.take(most))),
+            "gett": lambda: answer(building_operations(self._read(lambda term: term))),
+            "getwt": lambda: answer(building_operations(Struct("normal", (self._read(wrap),)))),
+            "make_atom": lambda text: answer(building_operations(Atom(_name(text)))),
+            "atom_name": lambda atom: answer(building_operations(name_bytes(atom.name))),
             "atom_number": lambda atom: answer([self.atom_number(atom.name)]),
         }
 

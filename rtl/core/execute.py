@@ -100,10 +100,10 @@ class Execute(wiring.Component):
 
         stage = Stage(m, live)
         stall_on, drop_on = stage.stall_on, stage.drop_on
+        interrupted = stall_on("stopping", self.run.stopping & may_stop, Cause.BRANCH)
         diverted = drop_on("diverted", starts_reduction & scheduler.attention, Cause.BRANCH)
         stall_on("awaits_load", issued.awaits_load, Cause.MEMORY)
         stall_on("awaits_engine", ~self.follow.ready, Cause.DEREFERENCE)
-        stall_on("stopping", self.run.stopping & may_stop, Cause.DEREFERENCE)
         follows = stall_on("follows", needs.wants_follow, Cause.DEREFERENCE)
         leaves = drop_on("leaves", needs.unusable | alu.by_zero, Cause.STEP)
         usable = stage.clear
@@ -124,7 +124,7 @@ class Execute(wiring.Component):
         return Fate(
             live=live,
             diverted=diverted,
-            interrupted=live & self.run.stopping & may_stop,
+            interrupted=interrupted,
             follows=follows,
             leaves=leaves,
             usable=usable,

@@ -18,7 +18,8 @@ import serial
 from kl1.boards.catalogue import BOARDS
 from kl1.host.serial.machine import Board
 from kl1.host.serial.port import Port
-from support.running import PROGRAMS, beside, programs_in
+from support import large
+from support.running import PROGRAMS, beside, programs_in, untimed
 from support.wires import WORKOUT
 
 KL1 = [sys.executable, "-c", "import sys, kl1.cli.main as cli; sys.exit(cli.main())"]
@@ -30,8 +31,9 @@ spin(0) :- spin(0).
 
 
 @contextmanager
-def emulating(board):
-    with subprocess.Popen([*KL1, "emulate", "--board", board], **PIPES, text=True) as process:
+def emulating(board, *options):
+    command = [*KL1, "emulate", "--board", board, *options]
+    with subprocess.Popen(command, **PIPES, text=True) as process:
         process.port = process.stdout.readline().strip()
         try:
             assert process.port, process.stderr.read()
@@ -109,6 +111,38 @@ def test_one_program_after_another_does_as_on_the_rtl(name, tmp_path):
             )
             assert (status != 0) == (path.parent == PROGRAMS / "faults"), path
             assert status or output == beside(path, ".out"), path
+
+
+def test_a_board_with_sdram_differs_from_the_simulator_only_in_time(tmp_path):
+    work = [WORKOUT, "--goal", "work(K, T)", "--heap", "1024", "--share", "after-gc"]
+    with emulating("ulx3s-45f", "--memory", "sdram", "--cache", "256") as emulator:
+        port = ["--on", "board", "--port", emulator.port]
+        *on_board, figures = outcome(tmp_path, *work, *port)
+        status, _, message, _ = outcome(tmp_path, *work, *port, "--memory", "block")
+    assert status == 2 and b"was built with --memory sdram --cache 256" in message
+    *simulated, expected = outcome(tmp_path, *work, "--cache", "256")
+    counts, expected_counts = figures.pop("cache"), expected.pop("cache")
+    assert on_board == simulated and untimed(figures) == untimed(expected)
+    assert counts["accesses"] == expected_counts["accesses"] and counts["write_backs"] > 0
+
+
+@pytest.mark.slow
+def test_programs_that_need_the_sdram_run_on_its_board(tmp_path):
+    text, total = large.many_lines(3000)
+    (tmp_path / "long.kl1").write_text(text)
+    assert len(kl1.compile(tmp_path / "long.kl1").code) >= 20_000
+    index = PROGRAMS / "large/index.kl1"
+    expected = {tmp_path / "long.kl1": f"{total}\n".encode(), index: beside(index, ".out")}
+    with emulating("ulx3s-85f", "--memory", "sdram") as emulator:
+        for path, output in expected.items():
+            ran = outcome(tmp_path, path, "--on", "board", "--port", emulator.port)
+            assert ran[:2] == (0, output), ran[2]
+
+
+def test_a_program_that_does_not_fit_block_ram_is_pointed_to_sdram(emulator, tmp_path):
+    (tmp_path / "long.kl1").write_text(large.many_lines(1500)[0])
+    ran = outcome(tmp_path, tmp_path / "long.kl1", "--on", "board", "--port", emulator.port)
+    assert ran[0] == 2 and b"the board holds 4,096; a ULX3S built with --memory sdram" in ran[2]
 
 
 def test_a_missing_port_is_status_2(tmp_path):

@@ -85,3 +85,24 @@ def test_each_policy_gives_the_same_output(path, share, heap, on):
 @pytest.mark.parametrize(("name", "share"), [("life", "after-gc"), ("rewrite", "between-gc")])
 def test_sharing_fits_what_would_not(name, share):
     succeeds(PROGRAMS / f"sharing/{name}.kl1", "rtl", heap=32768, share=share)
+
+
+# Each size of cell fills two fifths of the heap and is then freed, where the next cannot use it.
+PHASES = """
+main :- phase(2, 0).
+phase(5, _).
+phase(Size, 0) :- Size < 5, N := 1600 / (Size + 1) | fill(N, Size, []).
+fill(0, Size, _) :- Next := Size + 1 | phase(Next, 0).
+fill(N, Size, Last) :- N > 0, M := N - 1 |
+    new_vector(V, Size), set_vector_element(V, 0, Last, W), go(M, Size, W).
+go(M, Size, W) :- vector(W) | fill(M, Size, W).
+"""
+
+
+@each_machine
+@pytest.mark.parametrize(
+    "program", [PROGRAMS / "bugs/heap_peak.kl1", PHASES], ids=["big", "phases"]
+)
+def test_the_peak_of_a_heap_that_filled_is_near_its_size(program, on):
+    figures = run(program, on, heap=4096).statistics
+    assert figures["collector"]["runs"] > 0 and 3800 < figures["heap"]["peak"] <= 4096

@@ -66,3 +66,12 @@ def succeeds(path, on, reclaim="mrb", **options):
     assert result.status == 0, result.message
     assert result.output == beside(path, ".out")
     return result.statistics
+
+
+def untimed(figures):
+    """The statistics without those in cycles."""
+    return {
+        key: untimed(value) if isinstance(value, dict) else value
+        for key, value in figures.items()
+        if key not in ("cycles", "longest")
+    }

@@ -4,11 +4,12 @@ import pytest
 from kl1.firmware.isa.instructions import Op
 from kl1.firmware.isa.word import Cell, Tag
 from kl1.firmware.microcode.assembler import Assembler, MicrocodeError
-from kl1.firmware.microcode.fields import Alu, Base, Field, Need, Size
+from kl1.firmware.microcode.fields import Alu, Base, Field, Need, Offset, Size
 from kl1.firmware.microcode.notation import (
     DONE,
     NEW,
     RETURN,
+    TARGET,
     A,
     B,
     D,
@@ -21,6 +22,7 @@ from kl1.firmware.microcode.notation import (
     free,
     goto,
     home_of,
+    leave,
     load,
     move,
     need,
@@ -48,6 +50,8 @@ REFUSED_STEPS = {
     ),
     "it takes none": (store(NEW, X),),
     "must load it": (expect_unbound("move"),),
+    "take no offset": (NEW_LIST, store(NEW, Y), {"offset": Offset.ONE}),
+    "always branches cannot call": (leave(TARGET), call("move")),
     "only one of": (DONE, RETURN),
 }
 REFUSED_FIRST_STEPS = {
@@ -104,6 +108,7 @@ def routine(second, subroutine):
         (goto("nowhere"), RETURN, "there is no label 'nowhere'", 3),
         (goto("subroutine"), RETURN, "can be reached without a call", 6),
         (call("subroutine"), call("send"), "cannot call another", 6),
+        (call("subroutine"), load(at(X), Y) | expect_unbound("send"), "cannot expect", 6),
         (call("subroutine"), {}, "ends after this step", 6),
     ],
 )

@@ -8,7 +8,7 @@ from kl1.firmware.isa.commands import Action, Command, Status, Stop
 from kl1.firmware.isa.schemes import Share
 from kl1.host.machine import Options
 from kl1.host.services.requests import Host
-from support.running import PROGRAMS, beside, image_of, run, succeeds
+from support.running import PROGRAMS, beside, image_of, run, succeeds, untimed
 
 READING = PROGRAMS / "dialect/reading.kl1"
 # It suspends, divides, shares and reads as it goes, and its collections have work to do.
@@ -48,14 +48,6 @@ def test_stalls_of_every_memory_change_only_the_cycles(core):
         stalled = run_busy(core).statistics
         assert stalled["cycles"] > clean["cycles"] and untimed(stalled) == untimed(clean)
         succeeds(READING, core)
-
-
-def untimed(figures):
-    return {
-        key: untimed(value) if isinstance(value, dict) else value
-        for key, value in figures.items()
-        if key not in ("cycles", "longest")
-    }
 
 
 @pytest.mark.parametrize("collecting", [False, True])
