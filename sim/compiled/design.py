@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from enum import IntEnum
 
-from amaranth import Module, Signal, Value
+from amaranth import ClockDomain, Module, Signal, Value
 from amaranth.back import rtlil
 from amaranth.lib import data, wiring
 
@@ -57,8 +57,10 @@ def enumeration(members: type[IntEnum]) -> str:
 def header_for(component: wiring.Component, waves: bool = False) -> str:
     """Each member of the signature is a port, named by its path; so is each field of a record."""
     m = Module()
+    # A simulator starts from the registers' initial values, so it spends no time on a reset.
+    m.domains.sync = domain = ClockDomain(reset_less=True)
     m.submodules.core = component
-    ports = []
+    ports = [domain.clk]
     for path, member, value in component.signature.flatten(component):
         for name, leaf in _leaves("_".join(map(str, path)).removeprefix("rams_"), value):
             ports.append(port := Signal(len(leaf), name=name))

@@ -100,9 +100,7 @@ go(M, Size, W) :- vector(W) | fill(M, Size, W).
 
 
 @each_machine
-@pytest.mark.parametrize(
-    "program", [PROGRAMS / "bugs/heap_peak.kl1", PHASES], ids=["big", "phases"]
-)
+@pytest.mark.parametrize("program", [PROGRAMS / "bugs/heap_peak.kl1", PHASES], ids=["big", "small"])
 def test_the_peak_of_a_heap_that_filled_is_near_its_size(program, on):
     figures = run(program, on, heap=4096).statistics
     assert figures["collector"]["runs"] > 0 and 3800 < figures["heap"]["peak"] <= 4096

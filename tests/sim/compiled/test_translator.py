@@ -3,7 +3,8 @@
 import random
 import subprocess
 
-from amaranth import Cat, Module, Mux, Signal, signed
+import pytest
+from amaranth import Cat, ClockDomain, Module, Mux, Signal, signed
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator
@@ -78,3 +79,20 @@ def test_every_kind_of_cell_gives_what_amaranth_does(tmp_path):
     text = " ".join(map(str, inputs))
     run = subprocess.run([tmp_path / "main"], input=text, capture_output=True, text=True)
     assert list(map(int, run.stdout.split())) == expected
+
+
+def test_a_second_clock_is_refused():
+    class TwoClocks(wiring.Component):
+        fast: Out(1)
+        slow: Out(1)
+
+        def elaborate(self, platform):
+            m = Module()
+            m.domains.half = half = ClockDomain(reset_less=True, local=True)
+            m.d.comb += half.clk.eq(self.fast)
+            m.d.sync += self.fast.eq(~self.fast)
+            m.d.half += self.slow.eq(~self.slow)
+            return m
+
+    with pytest.raises(NotImplementedError, match="only one clock"):
+        header_for(TwoClocks())

@@ -3,9 +3,23 @@ which no comparison with the model can show. A change that is meant to alter the
 """
 
 import pytest
-from support.corners import CORNERS, CYCLES, cycles_of
+from kl1.firmware.isa.observation import Cause
+from kl1.sim.compiled.machine import Simulator
+from support.corners import CORNERS, CYCLES, HEAP, cycles_of
+from support.running import run, untimed
 
 
 @pytest.mark.parametrize("path", CORNERS, ids=lambda path: path.stem)
 def test_a_corner_takes_the_same_cycles(path):
     assert {reclaim: cycles_of(path, reclaim) for reclaim in ("mrb", "lrc")} == CYCLES[path.stem]
+
+
+@pytest.mark.parametrize("path", CORNERS, ids=lambda path: path.stem)
+def test_stalling_memories_change_only_the_cycles(path):
+    simulator = Simulator(on_retire=lambda _: None, profile=True, stalls=1)
+    figures = run(path, simulator, "mrb", "main(Out)", heap=HEAP).statistics
+    plain = run(path, "rtl", "mrb", "main(Out)", heap=HEAP).statistics
+    stalls = sum(n for (_, cause), n in simulator.profile().items() if cause == Cause.STALL)
+    assert stalls > 0 and untimed(figures) == untimed(plain)
+    running = [each["cycles"] - each["collector"]["cycles"] for each in (figures, plain)]
+    assert running[0] - running[1] >= stalls
