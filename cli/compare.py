@@ -24,7 +24,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     options, image = machine_options(arguments), load_image(arguments)
-    core = RiggedCore(arguments.simulator, sdram=bool(options.cache_words))
+    core = RiggedCore(arguments.simulator, options.cache_words)
 
     def prepare(stack: ExitStack) -> RiggedCore:
         stack.enter_context(core)

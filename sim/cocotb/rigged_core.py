@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from multiprocessing import Pipe
 
 from ...firmware.isa.image import Image
-from ...host.machine import MachineError, Options
+from ...host.machine import Options
 from ...rtl.config import SIMULATED
 from ..check.lockstep import Difference
 from ..sdram.chip import BrokenRule
@@ -20,18 +20,19 @@ _LARGEST_BATCH = {"verilator": 1 << 14, "icarus": 1 << 10}
 class RiggedCore(ComparedCore):
     """A context manager round one simulator, which can run many programs.
 
-    `simulator` is `verilator` or `icarus`, or None for whichever is found.
+    `simulator` is `verilator` or `icarus`, or None for whichever is found. `cache_words` is as in
+    `Options`.
     """
 
-    def __init__(self, simulator: str | None = None, sdram: bool = False) -> None:
-        self.sdram = sdram
+    def __init__(self, simulator: str | None = None, cache_words: int = 0) -> None:
+        self.cache_words = cache_words
         self.simulator = find_simulator(simulator)
         super().__init__(SIMULATED, _LARGEST_BATCH[self.simulator.name])
-        self._inputs: dict[str, int] = {}
+        self._inputs = {"cache_words": cache_words}
         self._rows: dict[tuple[str, int], int] = {}
 
     def __enter__(self) -> "RiggedCore":
-        built, tests = build_rig(self.simulator, self.sdram), f"{__package__}.batches"
+        built, tests = build_rig(self.simulator, bool(self.cache_words)), f"{__package__}.batches"
         with ExitStack() as stack:
             self._link, far_end = Pipe()
             stack.enter_context(self._link)
@@ -59,9 +60,7 @@ class RiggedCore(ComparedCore):
 
     def load(self, image: Image, options: Options) -> None:
         self._inputs |= {"heap_start": image.heap_start, "heap_limit": options.heap_words}
-        if bool(options.cache_words) != self.sdram:
-            raise MachineError("the rig was built for the other kind of memory")
-        self._inputs["cache_words"] = options.cache_words
+        assert options.cache_words == self.cache_words, "a cache cannot change its size"
         super().load(image, options)
 
     def _batch(
