@@ -60,7 +60,6 @@ def build(
 
     announce("synthesizing")
     synthesize(board, family, folder)
-    family.floorplan(folder / "top.json")
     seeds = [seed] if seed else range(board.seed, board.seed + SEEDS_TRIED)
     seed, routed = _route_in_time(board, family, folder, seeds, announce, warn)
     announce("packing the bitstream")
@@ -97,6 +96,7 @@ def synthesize(board: Board, family: Family, folder: Path) -> None:
         if not name.startswith("build_") and ".debug." not in name:
             (folder / name).write_text(content)
     run_tool(YOSYS, ["-q", "-l", "top.rpt", "top.ys"], folder)
+    family.floorplan(folder / "top.json")
 
 
 def _route_in_time(
