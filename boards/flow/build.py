@@ -128,7 +128,7 @@ def _route_in_time(
 
 
 def _fmax_mhz(routed: dict) -> float:
-    """Only the core's clock has paths between registers, so only it is listed."""
+    """It is the core's: the SDRAM's clock has only the register of its pin."""
     return int(min(clock["achieved"] for clock in routed["fmax"].values()) * 100) / 100
 
 

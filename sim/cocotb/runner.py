@@ -13,6 +13,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import util
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -82,15 +83,19 @@ def _build_component(component: wiring.Component, simulator: str) -> Build:
 
 def to_verilog(component: wiring.Component, name: str) -> str:
     source = verilog.convert(component, name=name, emit_src=False)
-    return _INITIAL_BLOCK.sub(lambda block: _ZERO_ROWS.sub(_zeroing_loop, block[0]), source)
+    return _INITIAL_BLOCK.sub(_with_zeroing_loops, source)
 
 
-def _zeroing_loop(rows: re.Match[str]) -> str:
+def _with_zeroing_loops(block: re.Match[str]) -> str:
+    return _ZERO_ROWS.sub(partial(_zeroing_loop, block.start()), block[0])
+
+
+def _zeroing_loop(offset: int, rows: re.Match[str]) -> str:
     """One loop for a run of memory rows that start as 0: a line for each is slow to compile."""
     memory, last = rows[1], int(rows[2])
     first = last + 1 - rows[0].count("\n")
     loop = f"for (row = {first}; row <= {last}; row = row + 1) {memory}[row] = 0;"
-    return f"    begin : zero_{rows.start()} integer row; {loop} end\n"
+    return f"    begin : zero_{offset + rows.start()} integer row; {loop} end\n"
 
 
 def build(

@@ -102,6 +102,7 @@ def test_a_tool_that_fails_is_quoted(tmp_path):
 @pytest.mark.parametrize("name", BOARDS)
 def test_each_board_has_its_pins_and_its_clock(name, tmp_path, monkeypatch):
     monkeypatch.setattr(build, "run_tool", lambda *arguments: None)
+    (tmp_path / "top.json").write_text('{"modules": {"top": {"cells": {}}}}')
     board = replace(BOARDS[name], size=replace(BOARDS[name].size, heap_words=1024))
     build.synthesize(board, build.family_of(board), tmp_path)
     (pins,) = (file.read_text() for file in tmp_path.iterdir() if file.suffix in (".lpf", ".cst"))
