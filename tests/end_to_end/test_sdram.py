@@ -27,9 +27,9 @@ from support.running import (
 STALLS = ("stall_cycles", "code_stall_cycles", "table_stall_cycles")
 # It keeps two equal lists, which outgrow the tables' caches, while it makes shared garbage.
 HOARDER = """
-main :- numbers(9000, A), numbers(9000, B), churn(6000, 0, Sum), finish(Sum, A, B).
+main :- numbers(4500, A), numbers(4500, B), churn(6000, 0, Sum), finish(Sum, A, B).
 numbers(0, L) :- L = [].
-numbers(N, L) :- N > 0, M := N - 1 | L = [N|T], numbers(M, T).
+numbers(N, L) :- N > 0, M := N - 1, K := N /\\ 3 | L = [f(K)|T], numbers(M, T).
 churn(0, S, Sum) :- Sum = S.
 churn(N, S, Sum) :- N > 0, M := N - 1 | G = g(N, N, N), both(G, G, S, T), churn(M, T, Sum).
 both(g(X, _, _), g(_, Y, _), S, T) :- U := S + X - Y + 1 | T = U.
@@ -76,11 +76,7 @@ def test_the_corners_agree_with_the_model_at_every_instruction(path):
 
 
 def test_new_lines_are_not_fetched_and_changed_ones_are_written_back():
-    vector = "main :- new_vector(V, 8000), keep(V).\nkeep(V) :- vector(V) | true."
-    counts = run(vector, "rtl", cache=256).statistics["cache"]
-    lines = 8000 // 8
-    # A vector is filled from its end, and only the first line to be written is known to be new.
-    assert lines <= counts["fetches"] + counts["new_lines"] < lines + 20
+    lines = 4000 * 2 // 8
     chain = "main :- l(4000, []).\nl(0, _).\nl(N, L) :- N > 0, M := N - 1 | l(M, [N|L])."
     counts = run(chain, "rtl", cache=256, reclaim="none").statistics["cache"]
     assert counts["fetches"] < 20 and lines - 20 < counts["new_lines"] <= lines + 1

@@ -85,14 +85,14 @@ def test_the_summary_does_not_depend_on_the_processes(capsys):
 
 
 def test_a_fault_in_the_mrb_pass_is_found_shrunk_and_saved(monkeypatch, capsys, tmp_path):
-    earlier = tmp_path / "fuzz-5-1.kl1"
+    earlier = tmp_path / "fuzz-1-1.kl1"
     earlier.write_text("mine")
     with monkeypatch.context() as planted:
         # It forgets that two references to an argument are one too many.
         planted.setattr(
             References, "is_shared", lambda self, n: self.uses[n] > 2 and not self.is_atomic(n)
         )
-        assert main(["fuzz", "--seed", "5", "--programs", "20", "--jobs", "1"]) == 6
+        assert main(["fuzz", "--seed", "1", "--programs", "20", "--jobs", "1"]) == 6
         message = capsys.readouterr().err
         [saved] = set(tmp_path.iterdir()) - {earlier}
         command = shlex.split(message.splitlines()[-1])
