@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from amaranth import Instance, Signal, Value
+from amaranth import Elaboratable, Instance, Signal, Value
+from amaranth.build.run import BuildPlan
 
 from ...rtl.sdram.chip import BURST_COLUMNS
+from . import timed_rams
 from .family import Family
 from .floorplan import pin_central_rams
 from .pll import PllSetting
@@ -25,6 +27,13 @@ class Ecp5(Family):
     bitstream = "top.bit"
     lut_cell = "TRELLIS_COMB"
     bram_cell = "DP16KD"
+
+    def plan(self, top: Elaboratable, has_caches: bool = False) -> BuildPlan:
+        if not has_caches:
+            return self._prepare(top)
+        plan = self._prepare(top, timed_rams.BEFORE_LUTS, synth_opts=timed_rams.FROM_LUTS)
+        plan.add_file(timed_rams.FILE, timed_rams.timed_ram())
+        return plan
 
     def pll_settings(self) -> Iterator[PllSetting]:
         """CLKOP divides the oscillator for the feedback, and CLKOS divides it for the clock.
@@ -87,7 +96,7 @@ class Ecp5(Family):
             *("--package", platform._nextpnr_package_options[platform.package].upper()),
             *("--speed", platform.speed),
             # The longest paths are mostly wire, so timing gets more weight than by default.
-            *("--placer-heap-timingweight", "30", "--tmg-ripup"),
+            *("--placer-heap-timingweight", "30"),
             *("--json", "top.json", "--lpf", "top.lpf", "--textcfg", "top.config"),
         ]
 
