@@ -82,6 +82,7 @@ class Cache(wiring.Component):
         self.state = Signal(CacheState)
         self.filling_line = Signal(geometry.line_bits)
         self.absent = Signal(LINE_BEATS)  # its beats that no access can have seen yet
+        self.registers: dict[str, Signal] = {}  # inner ones, which the proof speaks of
         self.reads = [Access(f"read_{bank}", geometry, make_ram) for bank in banks]
         self.writes = [Access(f"write_{bank}", geometry, make_ram) for bank in banks]
         # Each row has a dirty bit above it, so only the beats that have changed are written back.
@@ -173,6 +174,7 @@ class Cache(wiring.Component):
         m.d.sync += [written.eq(to_write), written_at.eq(write.address), has_written.eq(write.hits)]
         collided = has_written & (written_at == read.address)
         answer = register("answer")
+        self.registers |= {each.name: each for each in (to_write, answer)}
         kept = Mux(read.pending, written, answer)
         m.d.comb += port.read_data.eq(Mux(read.pending & ~collided, ram.read_data, kept))
         m.d.sync += answer.eq(port.read_data)
@@ -193,6 +195,7 @@ class Cache(wiring.Component):
                 ]
 
         beat, evicting, was_dirty = Signal(BEAT_BITS), Signal(), Signal()
+        self.registers |= {"evict_beat": beat, "evicting": evicting}
         missed_set = self._set_of(self.missed_line)
         m.d.sync += [evicting.eq(0), evicted.beat.eq(beat), self.events.eq(0)]
         m.d.comb += [
@@ -238,6 +241,7 @@ class Cache(wiring.Component):
     def _fill(self, m: Module, fills: Value) -> None:
         """A beat stays `absent` a cycle longer, for the read that was made as it was written."""
         request, beat, arrived = self.bus.request, Signal(BEAT_BITS), Signal(LINE_BEATS)
+        self.registers |= {"fill_beat": beat, "arrived": arrived}
         m.d.sync += [arrived.eq(fills << beat), self.absent.eq(self.absent & ~arrived)]
         with m.If(fills):
             self._write_beat(m, Cat(beat, self._set_of(self.filling_line)))

@@ -1,0 +1,52 @@
+"""The cache: its proof, and random accesses against a plain array."""
+
+from functools import partial
+
+import pytest
+from amaranth import Const
+from kl1.rtl.cache.cache import Cache, Geometry
+from support.cache_bench import GEOMETRY, check_cache
+from support.formal.cache import harness
+from support.formal.harnesses import INDUCTION_DEPTH
+from support.formal.prover import prove
+from support.stepper import compiled
+
+HEAP_SIZED = Geometry(banks=2, width=37, rows=1 << 20, first_slot=0, sets=4096)
+
+
+class HastyCache(Cache):
+    """Lets a write hit while a beat is being filled, and so loses it."""
+
+    def _look_up(self, m, access, enable, address, is_held_up):
+        return super()._look_up(m, access, enable, address, Const(0))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [harness, pytest.param(partial(harness, geometry=HEAP_SIZED), marks=pytest.mark.slow)],
+    ids=["tiny", "heap-sized"],
+)
+def test_a_read_gives_the_last_write_for_ever(make):
+    verdict, log = prove(make(), "prove", INDUCTION_DEPTH)
+    assert verdict == "pass" and "successful proof by k-induction" in log, log
+
+
+def test_the_proof_is_not_empty():
+    verdict, log = prove(harness(invariants=False), "cover", 26)
+    assert verdict == "pass" and "reached cover statement" in log.lower(), log
+
+
+def test_a_planted_fault_spoils_the_proof():
+    verdict, log = prove(harness(HastyCache), "bmc", 16)
+    assert verdict == "fail" and "Assert failed" in log, log
+
+
+def test_random_accesses_at_each_size():
+    power_up = compiled(Cache(GEOMETRY))
+    for sets in (2, 4, 8):
+        check_cache(power_up(), sets, seed=sets)
+
+
+def test_random_accesses_find_a_planted_fault():
+    with pytest.raises(AssertionError, match="a read missed the last write"):
+        check_cache(compiled(HastyCache(GEOMETRY))(), sets=2, seed=2)
