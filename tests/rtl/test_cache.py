@@ -21,6 +21,16 @@ class HastyCache(Cache):
         return super()._look_up(m, access, enable, address, Const(0))
 
 
+class TrustingCache(Cache):
+    """Takes a row from its RAM even if that was being written."""
+
+    def elaborate(self, platform):
+        m = super().elaborate(platform)
+        with m.If(self.reads[0].pending):
+            m.d.comb += self.banks[0].read_data.eq(self.rams[0].port.read_data)
+        return m
+
+
 @pytest.mark.parametrize(
     "make",
     [harness, pytest.param(partial(harness, geometry=HEAP_SIZED), marks=pytest.mark.slow)],
@@ -31,13 +41,14 @@ def test_a_read_gives_the_last_write_for_ever(make):
     assert verdict == "pass" and "successful proof by k-induction" in log, log
 
 
+@pytest.mark.slow
 def test_the_proof_is_not_empty():
     verdict, log = prove(harness(invariants=False), "cover", 26)
     assert verdict == "pass" and "reached cover statement" in log.lower(), log
 
 
-def test_a_planted_fault_spoils_the_proof():
-    verdict, log = prove(harness(HastyCache), "bmc", 16)
+def test_a_planted_fault_has_a_counterexample():
+    verdict, log = prove(harness(TrustingCache, invariants=False), "bmc", 5)
     assert verdict == "fail" and "Assert failed" in log, log
 
 
