@@ -5,20 +5,32 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 
 from ..boards.catalogue import SIMULATED_BOARD
+from ..firmware.isa.caches import CACHE_WORDS
+from ..host.statistics import hit_rate
 from ..sim.analysis.measure.cycles import PARTS
 from ..sim.analysis.measure.programs import shipped
 from ..sim.analysis.measure.runs import Lab
 from ..sim.analysis.measure.speed import PIM_M_APPEND, UNFAIR_TO_NONE, measure_speed
 from .errors import UsageError, naming
-from .options import check_outputs
+from .options import add_memory, cache_words, check_outputs
 from .progress import ProgressLine
 
 _BUSIEST = 5  # instructions in the table; the JSON has them all
 _MEAN = "geometric mean"
+_CACHE_COLUMNS = {
+    "accesses": "accesses",
+    "fetches": "fetched",
+    "new_lines": "new",
+    "write_backs": "written back",
+    "stall_cycles": "data",
+    "code_stall_cycles": "code",
+    "table_stall_cycles": "tables",
+}
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("names", metavar="NAME", nargs="*", help="only these benchmarks")
+    add_memory(parser)
     parser.add_argument("--json", metavar="FILE", help="write the figures as JSON too")
     parser.add_argument(
         "--schemes", action="store_true", help="also compare mrb with none, and lrc with mrb"
@@ -27,18 +39,19 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     check_outputs({"--json": arguments.json})
-    programs = shipped("bench")
+    cache, programs = cache_words(arguments), shipped("bench")
     if unknown := [name for name in arguments.names if name not in programs]:
         raise UsageError(f"there is no benchmark {unknown[0]!r}; choose from {', '.join(programs)}")
     chosen = [programs[name] for name in dict.fromkeys(arguments.names or programs)]
     with ProgressLine("preparing the machine") as line:
         lab = Lab(lambda text: setattr(line, "text", text))
         board = SIMULATED_BOARD
-        figures = measure_speed(lab, chosen, board.name, board.clock_mhz, arguments.schemes)
+        figures = measure_speed(lab, chosen, board.name, board.clock_mhz, arguments.schemes, cache)
     if arguments.json:
         with naming(arguments.json), open(arguments.json, "w") as file:
             file.write(json.dumps(figures, indent=2) + "\n")
-    sections = [_speed, _parts, _instructions, *[_schemes] * arguments.schemes, _method]
+    sections = [_speed, _parts, _instructions]
+    sections += [_caches] * bool(cache) + [_schemes] * arguments.schemes + [_method]
     print("\n\n".join("\n".join(section(figures)) for section in sections))
     return 0
 
@@ -65,11 +78,12 @@ def _speed(figures: dict) -> Iterator[str]:
 
 def _parts(figures: dict) -> Iterator[str]:
     yield "Cycles a reduction: instructions at work, and what is lost"
+    parts = [part for part in PARTS if part != "stalls" or figures["cache_words"]]
     rows = [
-        [name, *(f"{row['parts'][part] / row['reductions']:.2f}" for part in PARTS)]
+        [name, *(f"{row['parts'][part] / row['reductions']:.2f}" for part in parts)]
         for name, row in figures["programs"].items()
     ]
-    yield from _columns([["", *PARTS], *rows])
+    yield from _columns([["", *parts], *rows])
 
 
 def _instructions(figures: dict) -> Iterator[str]:
@@ -80,6 +94,15 @@ def _instructions(figures: dict) -> Iterator[str]:
         shown = [*work[:_BUSIEST], ("others", sum(cycles for _, cycles in work[_BUSIEST:]))]
         shares = (f"{op} {cycles / row['reductions']:.2f}" for op, cycles in shown)
         yield f"{name:<{width}}  {', '.join(shares)}"
+
+
+def _caches(figures: dict) -> Iterator[str]:
+    yield "The data cache's accesses and lines, and the cycles that each cache stalled"
+    rows = []
+    for name, row in figures["programs"].items():
+        counts = (f"{row['cache'][key]:,}" for key in _CACHE_COLUMNS)
+        rows.append([name, f"{hit_rate(row['cache']):.2%}", *counts])
+    yield from _columns([["", "hits", *_CACHE_COLUMNS.values()], *rows])
 
 
 def _schemes(figures: dict) -> Iterator[str]:
@@ -95,7 +118,13 @@ def _schemes(figures: dict) -> Iterator[str]:
 def _method(figures: dict) -> Iterator[str]:
     heap, speed = figures["heap_words"], figures["simulator_cycles_per_second"]
     yield f"Cycles are the simulated RTL's, in {heap:,} words of heap, collections included."
-    yield f"The clock is the {figures['board']} build's, placed and routed. No board was run."
+    board, cache = figures["board"], figures["cache_words"]
+    if cache:
+        yield f"Heap and code lie in a model of the SDRAM, with a data cache of {cache:,} words."
+    if cache in (None, CACHE_WORDS):
+        yield f"The clock is the {board} build's, placed and routed. No board was run."
+    else:
+        yield f"The clock is that of the {board} build with {CACHE_WORDS:,}. No board was run."
     yield f"The simulator ran at {speed:,.0f} cycles a second of CPU time."
 
 

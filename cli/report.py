@@ -7,14 +7,23 @@ from pathlib import Path
 
 from ..firmware.compiler.loader import load
 from ..firmware.isa.schemes import Reclaim
-from ..host.machine import BOARD_HEAP_WORDS, MAX_CYCLE_LIMIT
+from ..host.machine import MAX_CYCLE_LIMIT, default_heap_words
 from ..sim.analysis.measure.experiments import run_experiments
 from ..sim.analysis.measure.program_figures import CYCLE_BUDGET, MODEL_INSTRUCTIONS, profile_program
 from ..sim.analysis.measure.programs import Program, lesson, shipped
 from ..sim.analysis.measure.replay import Recording
 from ..sim.analysis.measure.runs import Lab
 from .errors import UsageError, naming, say
-from .options import add_encoding, add_goal, add_limits, check_outputs, output_folder, whole_number
+from .options import (
+    add_encoding,
+    add_goal,
+    add_limits,
+    add_memory,
+    cache_words,
+    check_outputs,
+    output_folder,
+    whole_number,
+)
 from .progress import ProgressLine
 
 
@@ -28,6 +37,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", required=True, help="the folder to write in")
     add_goal(parser)
     add_encoding(parser)
+    add_memory(parser)
     add_limits(parser, f"stop each run after N cycles (default: {CYCLE_BUDGET})")
     parser.add_argument(
         "--observe",
@@ -42,14 +52,15 @@ def run(arguments: Namespace) -> int:
     from ..sim.analysis.report.findings import summary
     from ..sim.analysis.report.page import FIGURES, PAGE, write_report
 
-    program = _program(arguments)
+    cache, program = cache_words(arguments), _program(arguments)
     folder = _folder(arguments, (PAGE, FIGURES))
     with ProgressLine("preparing the machine") as line:
         lab = Lab(lambda text: setattr(line, "text", text))
         if program:
-            heap, budget = arguments.heap or BOARD_HEAP_WORDS, arguments.max_cycles or CYCLE_BUDGET
+            heap = arguments.heap or default_heap_words(cache)
+            budget = arguments.max_cycles or CYCLE_BUDGET
             observed = arguments.observe or MODEL_INSTRUCTIONS
-            figures = profile_program(lab, program, heap, budget, observed)
+            figures = profile_program(lab, program, heap, budget, observed, cache)
         else:
             figures = _experiments(lab)
         line.text = "drawing the page"
@@ -63,7 +74,7 @@ def run(arguments: Namespace) -> int:
 
 def _program(arguments: Namespace) -> Program | None:
     if not arguments.files:
-        for option in ("goal", "encoding", "heap", "max_cycles", "observe"):
+        for option in ("goal", "encoding", "memory", "cache", "heap", "max_cycles", "observe"):
             if getattr(arguments, option) is not None:
                 name = f"--{option.replace('_', '-')}"
                 raise UsageError(f"{name} needs a FILE; the papers' experiments choose their own")

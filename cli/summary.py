@@ -1,6 +1,7 @@
 """The line that ends a run on a terminal."""
 
 from ..host.explain.report import counted
+from ..host.statistics import all_stalls, hit_rate
 
 
 def summary(statistics: dict, clock_mhz: float) -> str:
@@ -12,7 +13,11 @@ def summary(statistics: dict, clock_mhz: float) -> str:
         each = f" ({cycles / reductions:.1f} each)" if reductions else ""
         parts.append(counted(cycles, "cycle") + each)
         parts.append(f"{_duration(cycles / clock_mhz)} on the board at {clock_mhz:g} MHz")
-    return f"{', '.join(parts)}\n{_reclaiming(statistics)}"
+    lines = [", ".join(parts), _reclaiming(statistics)]
+    if cache := statistics.get("cache"):
+        hits = f"{hit_rate(cache):.1%} hits in a data cache of {cache['words']:,} words"
+        lines.append(f"{hits}, {counted(all_stalls(cache), 'cycle')} stalled for the SDRAM")
+    return "\n".join(lines)
 
 
 def _reclaiming(statistics: dict) -> str:

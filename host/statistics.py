@@ -10,6 +10,7 @@ from .outcome import Outcome
 
 FORMAT_VERSION = 1
 _REPORTED_CELLS = (Cell.LIST, Cell.VARIABLE, Cell.STRUCTURE, Cell.RC)
+_STALLS = (CacheCount.STALL_CYCLES, CacheCount.CODE_STALL_CYCLES, CacheCount.TABLE_STALL_CYCLES)
 
 
 def statistics(
@@ -53,3 +54,17 @@ def statistics(
             "transfers": 0,  # there is one core, so no line goes from one cache to another
         },
     }
+
+
+def misses(cache: Mapping[str, int]) -> int:
+    """From the statistics' `cache`. A new line is not fetched, but it stalls, and so it counts."""
+    return cache["fetches"] + cache["new_lines"]
+
+
+def hit_rate(cache: Mapping[str, int]) -> float:
+    return 1 - misses(cache) / max(1, cache["accesses"])
+
+
+def all_stalls(cache: Mapping[str, int]) -> int:
+    """The cycles that the run took beyond block RAM with the same heap."""
+    return sum(cache[count.name.lower()] for count in _STALLS)

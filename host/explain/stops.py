@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from ...firmware.compiler.syntax.writer import write_term
+from ...firmware.isa.caches import SDRAM_HEAP_WORDS
 from ...firmware.isa.commands import Status, Stop, Tally, tally_address
 from ...firmware.isa.image import Image, Role
 from ...firmware.isa.registers import EntryPoint, Register
 from ...firmware.isa.word import Cell, integer_of, name_of, value_of
-from ..machine import MAX_HEAP_WORDS, MachineError, Options
+from ..machine import MachineError, Options, most_heap_words
 from ..outcome import Outcome, Verdict
 from . import failures
 from .cycles import holds_cycle
@@ -95,10 +96,15 @@ def _memory(goals: Goals) -> Verdict:
 
 
 def _larger_heap(options: Options, needed: int) -> str:
-    if options.heap_words >= MAX_HEAP_WORDS or needed > MAX_HEAP_WORDS:
-        return f"hint: --heap goes no higher than {MAX_HEAP_WORDS}, so the program must keep less"
-    words = min(MAX_HEAP_WORDS, 1 << (max(needed, options.heap_words) * 3 // 2).bit_length())
-    return f"hint: try a larger heap, as in --heap {words}"
+    least, most = max(needed, options.heap_words + 1), most_heap_words(options.cache_words)
+    if least > most:
+        where = " in SDRAM" if options.cache_words else ""
+        return f"hint: --heap goes no higher than {most}{where}, so the program must keep less"
+    words = min(most, 1 << (least * 3 // 2).bit_length())
+    hint = f"hint: try a larger heap, as in --heap {words}"
+    if not options.cache_words and least <= SDRAM_HEAP_WORDS:
+        hint += f", or --memory sdram, which has {SDRAM_HEAP_WORDS:,} words"
+    return hint
 
 
 def _limit(goals: Goals) -> Verdict:

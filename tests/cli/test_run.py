@@ -187,3 +187,8 @@ def test_summary():
         "1,000 reductions, 5,000 cycles (5.0 each), 100.0 us on the board at 50 MHz",
         "75.0% of 200 cells reclaimed inline, no collection",
     ]
+    figures["cache"] = {"words": 1024, "accesses": 2000, "fetches": 30, "new_lines": 20}
+    figures["cache"] |= {"stall_cycles": 400, "code_stall_cycles": 50, "table_stall_cycles": 6}
+    assert summary(figures, 50.0).splitlines()[2:] == [
+        "97.5% hits in a data cache of 1,024 words, 456 cycles stalled for the SDRAM"
+    ]

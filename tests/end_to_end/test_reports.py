@@ -214,6 +214,21 @@ def test_out_of_memory_says_what_fills_the_heap(on):
     assert "no higher" in run("main :- new_vector(_, 2000000000).", on).message
 
 
+@pytest.mark.parametrize(
+    "words, memory, hint",
+    [
+        (100_000, "block", "--heap 262144, or --memory sdram, which has 2,097,152 words"),
+        (3_000_000, "block", "--heap 8388608"),
+        (1_500_000, "block", "--heap 4194304, or --memory sdram, which has 2,097,152 words"),
+        (1_500_000, "sdram", "--heap 2097152"),
+        (3_000_000, "sdram", "no higher than 2097152 in SDRAM, so the program must keep less"),
+    ],
+)
+def test_out_of_memory_advises_only_a_memory_that_could_do(words, memory, hint):
+    result = run(f"main :- new_vector(_, {words}).", "model", memory=memory, heap=4096)
+    assert result.message.endswith(hint)
+
+
 ANSWERS = [
     ("X = 'a b', Y = \"s\", Z = {-1, a+b}", {"X": "'a b'", "Y": '"s"', "Z": "{-1,a+b}"}),
     ("X = f(Y, _, Y, Z)", {"X": "f(_A,_B,_A,_C)", "Y": "_A", "Z": "_C"}),

@@ -13,7 +13,7 @@ _PART_OF = {
     Cause.ARITHMETIC: "arithmetic",
     Cause.BRANCH: "branches",
 }
-PARTS = (*_PART_OF.values(), "suspension", "collection")
+PARTS = (*_PART_OF.values(), "suspension", "collection", "stalls")
 
 
 def where_cycles_go(image: Image, profile: Profile) -> dict[str, dict[str, int]]:
@@ -23,6 +23,8 @@ def where_cycles_go(image: Image, profile: Profile) -> dict[str, dict[str, int]]
     for (address, cause), cycles in profile.items():
         if cause == Cause.COLLECTION:
             parts["collection"] += cycles
+        elif cause == Cause.STALL:
+            parts["stalls"] += cycles
         elif image.where[address].role == Role.SUSPENSION:
             parts["suspension"] += cycles
         else:

@@ -8,6 +8,7 @@ from ....firmware.compiler.syntax.source import source_lines
 from ....firmware.isa.image import Image
 from ....firmware.isa.schemes import Reclaim, Share, scheme_name
 from ....host.machine import BOARD_HEAP_WORDS, MIN_HEAP_WORDS
+from .locality import MOST_CYCLES, measure_locality
 from .observation import take_census
 from .program_figures import FORMAT_VERSION, source_texts
 from .programs import Program
@@ -19,8 +20,8 @@ from .speed import UNFAIR_TO_NONE
 AMPLE_HEAP = 1 << 22  # no shipped program fills it
 SHARING_HEAP = 1 << 15
 # Heap sizes, as multiples of a program's most live words.
-TIGHT_ROOM = 2
-_ROOMS = (1.3, TIGHT_ROOM, 4, 10)
+LEAST_ROOM, TIGHT_ROOM = 1.3, 2
+_ROOMS = (LEAST_ROOM, TIGHT_ROOM, 4, 10)
 
 
 def run_experiments(
@@ -62,9 +63,14 @@ def _measure(lab: Lab, program: Program) -> dict:
         "model": census,
         "tight_heap": None,
         "heaps": [],
+        "locality": None,
     }
     if Reclaim.NONE in schemes:
-        figures |= _vary_heap(lab, program, census["most_live"] + program.image().reserve)
+        needed = census["most_live"] + program.image().reserve
+        figures |= _vary_heap(lab, program, needed)
+        if runs["mrb"]["cycles"] <= MOST_CYCLES:
+            least, heaps = round(needed * LEAST_ROOM), [heap["words"] for heap in figures["heaps"]]
+            figures["locality"] = measure_locality(lab, program, least, heaps)
     return figures
 
 

@@ -6,14 +6,14 @@ from ....firmware.compiler.loader import shown_sources
 from ....firmware.compiler.syntax.source import source_lines
 from ....firmware.isa.observation import Cause
 from ....firmware.isa.schemes import Reclaim, Share, scheme_name
-from ....host.machine import Options, fits
+from ....host.machine import Options, fits, most_heap_words
 from ....host.outcome import Outcome
 from .cycles import where_cycles_go
 from .lines import COLLECTOR, LineFigures, line_at
 from .observation import Observation, observe_lines
 from .printed import printed_texts
 from .programs import Program
-from .runs import Lab, Run
+from .runs import Lab, Run, memory_figures
 from .smallest import smallest_heap
 from .snapshots import record_snapshots
 
@@ -34,27 +34,43 @@ _LINE_FIGURES = (
 )
 
 
-def profile_program(lab: Lab, program: Program, heap: int, budget: int, observed: int) -> dict:
+def profile_program(
+    lab: Lab, program: Program, heap: int, budget: int, observed: int, cache: int = 0
+) -> dict:
     """One RTL run may take `budget` cycles, and the model's `observed` instructions."""
     image = program.image()
-    run = lab.run(program, heap=heap, max_cycles=budget)
+    run = lab.run(program, heap=heap, max_cycles=budget, cache=cache)
     seen = None
     if fits(image, Options(heap)):
         length = min(observed, run.figures["instructions"])
         limit = length if run.result.outcome == Outcome.LIMIT else observed
         seen = observe_lines(lab, program, Options(heap, max(1, limit)), length)
     live = seen.timeline["most_live"] if seen else 0
+
+    def scheme(reclaim: Reclaim, share: Share) -> dict:
+        def run_in(words: int, cycles: int) -> Run:
+            return lab.run(program, reclaim, words, share, cycles, cache)
+
+        first, smallest = run_in(heap, budget), None
+        if first.result.outcome != Outcome.LIMIT:
+            allowance = max(budget, _SEARCH_RUNS * first.figures["cycles"])
+            needed = live + program.image(reclaim).reserve
+            smallest = smallest_heap(run_in, first, needed, allowance, most_heap_words(cache))
+        names = {"reclaim": scheme_name(reclaim), "share": scheme_name(share)}
+        return names | {"run": first.figures, "smallest_heap": smallest}
+
     return {
         "format": "kl1-report",
         "version": FORMAT_VERSION,
         "kind": "program",
         "goal": program.goal,
+        **memory_figures(cache),
         "cycle_budget": budget,
         "run": run.figures | where_cycles_go(image, run.profile),
         "message": run.result.message,
         "status": run.result.status,
         **printed_texts(program, run.result),
-        "schemes": [_scheme(lab, program, *scheme, heap, budget, live) for scheme in _SCHEMES],
+        "schemes": [scheme(reclaim, share) for reclaim, share in _SCHEMES],
         "model": seen and _model_figures(seen, run),
         "lines": _lines(program, run, seen.lines if seen else defaultdict(Counter)),
         "sources": source_texts(program),
@@ -64,20 +80,6 @@ def profile_program(lab: Lab, program: Program, heap: int, budget: int, observed
 
 def source_texts(program: Program) -> dict[str, list[str]]:
     return {s.name: source_lines(s) for s in shown_sources(program.sources, program.goal)}
-
-
-def _scheme(
-    lab: Lab, program: Program, reclaim: Reclaim, share: Share, heap: int, budget: int, live: int
-) -> dict:
-    def run_in(words: int, cycles: int) -> Run:
-        return lab.run(program, reclaim, words, share, cycles)
-
-    run, smallest = run_in(heap, budget), None
-    if run.result.outcome != Outcome.LIMIT:
-        allowance = max(budget, _SEARCH_RUNS * run.figures["cycles"])
-        smallest = smallest_heap(run_in, run, live + program.image(reclaim).reserve, allowance)
-    names = {"reclaim": scheme_name(reclaim), "share": scheme_name(share)}
-    return names | {"run": run.figures, "smallest_heap": smallest}
 
 
 def _model_figures(seen: Observation, run: Run) -> dict:

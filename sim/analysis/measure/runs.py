@@ -55,11 +55,13 @@ class Lab:
         heap: int = BOARD_HEAP_WORDS,
         share: Share = Share.OFF,
         max_cycles: int | None = None,
+        cache: int = 0,
     ) -> Run:
-        """On the RTL."""
-        options = Options(heap, max_cycles, share)
+        """On the RTL: in block RAM, or in SDRAM behind a data cache of `cache` words."""
+        options = Options(heap, max_cycles, share, cache_words=cache)
         if (key := (program, reclaim, options)) not in self._runs:
             image, machine = program.image(reclaim), Simulator(profile=True)
+            machine.prepare(sdram=bool(cache))  # a build is no part of the run's time
             started = time.process_time()
             result = self.execute(machine, program, image, options)
             seconds = time.process_time() - started
@@ -71,6 +73,8 @@ class Lab:
         where, unit = ("RTL", "cycles") if machine.counts_cycles else ("model", "instructions")
         title = f"{program.name} on the {where}, {scheme_name(image.reclaim)}"
         title += f", {options.heap_words:,} words"
+        if options.cache_words:
+            title += f" behind a cache of {options.cache_words:,}"
         self.tell(title)
         output, errors = io.BytesIO(), io.BytesIO()
         host = Host(image.atoms, program.stdin(), output, errors)
@@ -89,6 +93,11 @@ def _check(program: Program, result: Result, title: str) -> None:
         raise MeasurementError(f"{title} did not succeed:\n{result.message}")
     if result.output != program.expected:
         raise MeasurementError(f"{title} printed {result.output!r}, not {program.expected!r}")
+
+
+def memory_figures(cache: int) -> dict:
+    """Names the machine in JSON, with the keys of a build's report."""
+    return {"memory": "sdram" if cache else "block", "cache_words": cache or None}
 
 
 def completed(run: Run, program: Program) -> Run:

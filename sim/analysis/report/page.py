@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from . import papers_memory, papers_schemes, papers_time
+from . import papers_caches, papers_memory, papers_schemes, papers_time
 from .program import program_view
 from .tables import Provenance, percent, ratio, whole
 
@@ -20,6 +20,9 @@ _EXPERIMENTS = (
     papers_memory.lifetimes,
     papers_memory.reclaimers,
     papers_time.time_against_live,
+    papers_caches.hits,
+    papers_caches.cycles,
+    papers_caches.time_against_live,
     papers_schemes.lazy_counting,
     papers_schemes.sharing,
 )

@@ -117,7 +117,7 @@ def time_against_live(figures: dict) -> Section:
     curves = {
         name: points
         for name, program in figures["programs"].items()
-        if (points := sorted(filter(None, map(_live_and_time, program["heaps"]))))
+        if (points := sorted(filter(None, map(live_and_time, program["heaps"]))))
     }
     low, high = published = figures["published"]["figure_10"]["break_even_live_share"]
     claim = (
@@ -128,7 +128,7 @@ def time_against_live(figures: dict) -> Section:
     live share is what the collector kept, on average; it is taken from the run without MRB. Below
     the line, MRB is faster. A program agrees only if its curve crosses that line within the
     published range, taking the curve as straight between the heaps that were run. The paper
-    expected hardware to move the break-even down."""
+    expected hardware to move the break-even down. The heap is block RAM, with no cache."""
     plot = Plot(plots.time_against_live(curves, published), Provenance.RTL)
     return Section("time", "Time against live data (1990, Figure 10)", method, plot, [], remarks)
 
@@ -159,7 +159,8 @@ def break_even(name: str, points: plots.Points, low: float, high: float) -> Rema
     return Remark(text, low <= crossing <= high)
 
 
-def _live_and_time(heap: dict) -> tuple[float, float] | None:
+def live_and_time(heap: dict) -> tuple[float, float] | None:
+    """A point of Figure 10, or None if the heap was never collected."""
     collector = heap["none"]["collector"]
     if not collector["runs"]:
         return None

@@ -124,6 +124,17 @@ def time_against_live(axes: Axes, curves: Mapping[str, Points], published: Seque
 
 
 @_plot
+def misses_against_cache(axes: Axes, curves: Mapping[str, Points]) -> None:
+    for scheme, points in curves.items():
+        axes.plot(*zip(*points, strict=True), marker="o", markersize=4, label=scheme)
+    axes.set_xscale("log", base=2)
+    axes.set_xticks(sorted({words for points in curves.values() for words, _ in points}))
+    axes.set(xlabel="words of data cache", ylabel="accesses that miss", ylim=(0, None))
+    axes.xaxis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+@_plot
 def speeds(axes: Axes, bench: dict) -> None:
     """From the figures of `kl1 bench`."""
     key = "million_reductions_per_second"

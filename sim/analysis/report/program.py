@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ....host.machine import MIN_HEAP_WORDS
+from ....host.statistics import hit_rate
 from ..measure.garbage import Why
 from ..measure.lines import location
 from ..measure.smallest import PRECISION
@@ -22,6 +23,12 @@ _LINE_COLUMNS = {
     "made_multiple": "made multiple",
     "garbage": "garbage words",
     "copies": "updates copied",
+}
+_LINE_COUNTS = {"fetches": "fetched", "new_lines": "new", "write_backs": "written back"}
+_STALL_COUNTS = {
+    "stall_cycles": "data",
+    "code_stall_cycles": "code",
+    "table_stall_cycles": "tables",
 }
 _OTHER_CAUSES = {
     Why.UNBOUND: "variables dropped before anything bound them",
@@ -62,6 +69,7 @@ def program_view(figures: dict) -> dict:
         "skipped": model and sum(g["words"] for g in model["garbage"] if g["cause"] == Why.SKIPPED),
         "heap": model and _heap(model["heap"], figures["run"]["heap"]["words"], part),
         "schemes": _schemes(figures),
+        "caches": figures["run"]["cache"] and _caches(figures),
     }
 
 
@@ -143,6 +151,25 @@ def _schemes(figures: dict) -> Section:
     its cycles. The machine takes no heap under {MIN_HEAP_WORDS:,} words. A run that reached the
     cycle budget has no search."""
     return Section("schemes", "The schemes side by side", method, None, [Table(groups, rows)])
+
+
+def _caches(figures: dict) -> Section:
+    rows = []
+    for scheme in figures["schemes"]:
+        if cache := scheme["run"]["cache"]:  # a program that does not fit never runs
+            counts = (whole(cache[key]) for key in _LINE_COUNTS | _STALL_COUNTS)
+            accesses = (whole(cache["accesses"]), f"{hit_rate(cache):.2%}")
+            rows.append([scheme["reclaim"], scheme["share"], *accesses, *counts])
+    groups = [
+        Columns(None, ["--reclaim", "--share"]),
+        Columns(Provenance.RTL, ["accesses", "hits"], "data cache"),
+        Columns(Provenance.RTL, list(_LINE_COUNTS.values()), "lines"),
+        Columns(Provenance.RTL, list(_STALL_COUNTS.values()), "stall cycles, by cache"),
+    ]
+    method = """The same runs, collections included. A new line is one that is taken at the frontier
+    without a fetch; it stalls, and so counts as a miss. The tables are the collector's. At the top
+    of this page, stalls during a collection count as collection."""
+    return Section("caches", "The caches", method, None, [Table(groups, rows)])
 
 
 def _smallest(search: dict | None) -> str:

@@ -114,7 +114,7 @@ def test_source_atoms_and_file_names_stay_text(browser, report, tmp_path):
 
 def test_the_papers_page(browser, papers):
     browser.get(papers.url)
-    assert [plot.size["height"] > 100 for plot in find(browser, ".wide svg")] == [True] * 3
+    assert [plot.size["height"] > 100 for plot in find(browser, ".wide svg")] == [True] * 5
     assert "10,848" in text(browser, "#heap td.published")
     for link in find(browser, "nav a"):
         assert len(find(browser, link.get_dom_attribute("href"))) == 1
