@@ -1,13 +1,14 @@
 """Lattice's ECP5, through Project Trellis."""
 
 from collections.abc import Iterator
+from importlib.resources import files
 from pathlib import Path
 
 from amaranth import Elaboratable, Instance, Signal, Value
 from amaranth.build.run import BuildPlan
 
 from ...rtl.sdram.chip import BURST_COLUMNS
-from . import timed_rams
+from . import late_ram
 from .family import Family
 from .floorplan import pin_central_rams
 from .pll import PllSetting
@@ -31,8 +32,10 @@ class Ecp5(Family):
     def plan(self, top: Elaboratable, has_caches: bool = False) -> BuildPlan:
         if not has_caches:
             return self._prepare(top)
-        plan = self._prepare(top, timed_rams.BEFORE_LUTS, synth_opts=timed_rams.FROM_LUTS)
-        plan.add_file(timed_rams.FILE, timed_rams.timed_ram())
+        plan = self._prepare(
+            top, late_ram.BEFORE_SYNTHESIS, script_after_synth=late_ram.AFTER_SYNTHESIS
+        )
+        plan.add_file(late_ram.FILE, files(__package__).joinpath(late_ram.FILE).read_text())
         return plan
 
     def pll_settings(self) -> Iterator[PllSetting]:

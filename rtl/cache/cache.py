@@ -70,7 +70,8 @@ class Cache(wiring.Component):
     """Each bank takes a read and a write in every cycle. If one misses, `stall` rises in the next.
 
     A read gives the row as every earlier cycle's writes left it. Nothing marks a line as invalid:
-    a row is undefined until it is written, so at power-up the cache may claim any line.
+    a row is undefined until it is written, so at power-up the cache may claim any line. Its RAMs
+    must start as zeros, so that the copies of the tags agree, and must read in every cycle.
 
     A fetch begins with the beat that is wanted, and the user goes on while the other three arrive.
     If the user says that the `missed_line` `is_new`, it is taken without being fetched.
