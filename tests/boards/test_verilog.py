@@ -17,7 +17,7 @@ from kl1.sim.compiled.machine import Simulator
 from support.running import ROOT, image_of
 from support.wires import WORKOUT
 
-SIZE = Size(heap_words=1024, code_words=512)
+SIZE = Size(heap_words=1024, code_words=1024)
 
 
 @pytest.fixture(scope="module")

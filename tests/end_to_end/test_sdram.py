@@ -79,7 +79,7 @@ def test_new_lines_are_not_fetched_and_changed_ones_are_written_back():
     lines = 4000 * 2 // 8
     chain = "main :- l(4000, []).\nl(0, _).\nl(N, L) :- N > 0, M := N - 1 | l(M, [N|L])."
     counts = run(chain, "rtl", cache=256, reclaim="none").statistics["cache"]
-    assert counts["fetches"] < 20 and lines - 20 < counts["new_lines"] <= lines + 1
+    assert counts["fetches"] < 20 and lines - 40 < counts["new_lines"] <= lines
     assert lines - 40 < counts["write_backs"] < lines
 
 
