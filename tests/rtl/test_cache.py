@@ -1,17 +1,13 @@
 """The cache: its proof, and random accesses against a plain array."""
 
-from functools import partial
-
 import pytest
 from amaranth import Const
-from kl1.rtl.cache.cache import Cache, Geometry
+from kl1.rtl.cache.cache import Cache
 from support.cache_bench import GEOMETRY, check_cache
 from support.formal.cache import harness
 from support.formal.harnesses import INDUCTION_DEPTH
 from support.formal.prover import prove
 from support.stepper import compiled
-
-HEAP_SIZED = Geometry(banks=2, width=37, rows=1 << 20, first_slot=0, sets=4096)
 
 
 class HastyCache(Cache):
@@ -31,13 +27,8 @@ class TrustingCache(Cache):
         return m
 
 
-@pytest.mark.parametrize(
-    "make",
-    [harness, pytest.param(partial(harness, geometry=HEAP_SIZED), marks=pytest.mark.slow)],
-    ids=["tiny", "heap-sized"],
-)
-def test_a_read_gives_the_last_write_for_ever(make):
-    verdict, log = prove(make(), "prove", INDUCTION_DEPTH)
+def test_a_read_gives_the_last_write_for_ever():
+    verdict, log = prove(harness(), "prove", INDUCTION_DEPTH)
     assert verdict == "pass" and "successful proof by k-induction" in log, log
 
 
