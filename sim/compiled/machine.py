@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from ctypes import c_bool, c_char_p, c_int, c_size_t, c_uint64, c_void_p
 from functools import cache
 from itertools import chain, islice
+from pathlib import Path
 
 from ...firmware.isa.commands import Action, Command
 from ...firmware.isa.encoding import WIDEST
@@ -31,6 +32,10 @@ class DesignFault(Exception):
 
 @cache
 def _driver(waves: bool, sdram: bool) -> ctypes.CDLL:
+    return driver_in(simulator_library(waves, sdram))
+
+
+def driver_in(library: Path) -> ctypes.CDLL:
     functions = (
         ("kl1_new", c_void_p, *[c_uint64] * 4, c_bool, c_void_p, c_void_p),
         ("kl1_open_waves", c_bool, c_void_p, c_char_p),
@@ -42,7 +47,7 @@ def _driver(waves: bool, sdram: bool) -> ctypes.CDLL:
         ("kl1_broken", c_char_p, c_void_p),
         ("kl1_drain", c_size_t, c_void_p, c_bool, c_void_p),
     )
-    return load_driver(simulator_library(waves, sdram), functions)
+    return load_driver(library, functions)
 
 
 def _zeros(count: int) -> "array[int]":

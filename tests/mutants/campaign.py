@@ -1,60 +1,87 @@
-"""`make mutants`: plants single changes, drawn mechanically, and counts those that are caught.
+"""`make mutants`: plants single faults, drawn at random, and says which check catches each.
 
-Nothing in the checkout is changed. It fails if too few are caught, or a survivor is not explained.
+Nothing in the checkout is changed. It fails if a survivor is not explained in survivors/, or if a
+check catches a fault that is explained there.
 """
 
 import argparse
+import secrets
 import sys
+import tomllib
 from contextlib import suppress
+from pathlib import Path
 
-from mutants import compiler, hardware, microcode
-from mutants.mutant import Unbuildable, rank
-from mutants.survivors import EXPLAINED
+from mutants import collector, compiler, microcode, pipeline, units
+from mutants.mutant import Unbuildable, shuffled
 
-GROUPS = {"microcode": (microcode, 70), "units": (hardware, 45), "compiler": (compiler, 20)}
-REQUIRED_SHARE = 0.95
+# Each group, and the size of its sample. `Edited` makes a group of modules and their checks.
+GROUPS = {
+    "microcode": (microcode, 70),
+    "pipeline": (pipeline, 40),
+    "collector": (collector, 40),
+    "units": (units, 45),
+    "compiler": (compiler, 20),
+}
+SURVIVORS = Path(__file__).with_name("survivors")
 
 
-def hunt(mutants, count, seed):
+def explanations(group):
+    """Why no check can catch a mutant, by its name."""
+    path = SURVIVORS / f"{group}.toml"
+    reasons = tomllib.loads(path.read_text()) if path.exists() else {}
+    return {name: reason for reason, names in reasons.items() for name in names}
+
+
+def sample(group, count, seed, containing=""):
     """The first `count` of the shuffled mutants that can be built, each with what catches it."""
-    results = {}
-    for mutant in sorted(mutants, key=lambda mutant: rank(seed, mutant.name)):
-        if len(results) == count:
-            break
-        with suppress(Unbuildable):
-            catcher = results[mutant.name] = mutant.hunt()
-            print(
-                f"{mutant.name}\n    {f'caught by {catcher}' if catcher else 'SURVIVES'}",
-                flush=True,
-            )
+    mutants, results = group.mutants(), {}
+    with group.hunting() as hunt:
+        for name in shuffled([name for name in mutants if containing in name], seed):
+            if len(results) == count:
+                break
+            with suppress(Unbuildable):
+                results[name] = catcher = hunt(mutants[name])
+                print(
+                    f"{name}\n    {f'caught by {catcher}' if catcher else 'survives'}", flush=True
+                )
     return results
 
 
-def judge(results):
-    """Gives the report, and whether it is good enough."""
-    survivors = [name for name, catcher in results.items() if not catcher]
-    share = 1 - len(survivors) / len(results)
-    lines = [f"survivor: {name}\n    {EXPLAINED.get(name, 'NOT EXPLAINED')}" for name in survivors]
-    lines.append(f"{len(results) - len(survivors)} of {len(results)} caught: {share:.1%}")
-    return "\n".join(lines), share >= REQUIRED_SHARE and EXPLAINED.keys() >= set(survivors)
+def complaints(results, explained):
+    return [
+        f"{'explained, but caught' if catcher else 'not explained'}: {name}"
+        for name, catcher in results.items()
+        if bool(catcher) == (name in explained)
+    ]
+
+
+def _arguments():
+    parser = argparse.ArgumentParser(prog="make mutants", description=__doc__)
+    parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6), help="repeats a run")
+    parser.add_argument("--only", choices=GROUPS, nargs="+", default=GROUPS, help="these groups")
+    parser.add_argument("--count", type=int, metavar="N", help="mutants of each group")
+    parser.add_argument("--containing", default="", metavar="TEXT", help="in a mutant's name")
+    arguments = parser.parse_args()
+    if arguments.count is not None and arguments.count < 1:
+        parser.error("--count must be at least 1")
+    return arguments
 
 
 def main():
-    parser = argparse.ArgumentParser(prog="make mutants", description=__doc__)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--only", choices=GROUPS)
-    arguments = parser.parse_args()
-    results, lines = {}, []
-    for name in [arguments.only] if arguments.only else GROUPS:
+    arguments = _arguments()
+    print(f"seed {arguments.seed}", flush=True)
+    totals, problems, tried = [], [], 0
+    for name in arguments.only:
         group, count = GROUPS[name]
-        with group.mutants() as mutants:
-            found = hunt(mutants, count, arguments.seed)
-        caught = sum(map(bool, found.values()))
-        lines.append(f"{name}: {caught} of {len(found)} caught, drawn from {len(mutants)}")
-        results |= found
-    report, is_good = judge(results)
-    print("", *lines, report, sep="\n")
-    return int(not is_good)
+        results = sample(group, arguments.count or count, arguments.seed, arguments.containing)
+        caught, tried = sum(map(bool, results.values())), tried + len(results)
+        totals.append(f"{name}: {caught} of {len(results)} caught, from {len(group.mutants())}")
+        problems += complaints(results, explanations(name))
+    if not tried:
+        problems.append(f"no mutant's name contains {arguments.containing!r}")
+    verdict = f"seed {arguments.seed}: {'FAILED' if problems else 'no survivor is unexplained'}"
+    print("", *totals, *problems, verdict, sep="\n")
+    return int(bool(problems))
 
 
 if __name__ == "__main__":

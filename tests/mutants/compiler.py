@@ -2,7 +2,6 @@
 
 import signal
 from contextlib import contextmanager
-from functools import partial
 
 from kl1.firmware.compiler.backend import references
 from kl1.firmware.compiler.syntax.source import read_source
@@ -10,7 +9,6 @@ from kl1.firmware.isa.schemes import Reclaim
 from kl1.sim.check.fuzz.campaign import Failure, try_program
 from kl1.sim.check.fuzz.trial import Fault, Trial, check
 from mutants.edits import edits
-from mutants.mutant import Mutant
 from support.compiling import CLAUSES, dealings
 from support.corners import CORNERS
 
@@ -19,11 +17,15 @@ _SCHEMES = (Reclaim.MRB, Reclaim.LRC)
 _CPU_SECONDS = 15  # for one program, which then counts as never compiled
 
 
-@contextmanager
 def mutants():
+    return dict(edits(references))
+
+
+@contextmanager
+def hunting():
     signal.signal(signal.SIGVTALRM, _time_out)
     assert not (catcher := _catcher()), f"with no change, {catcher}"
-    yield [Mutant(name, partial(_hunt, applied)) for name, applied in edits(references)]
+    yield _hunt
 
 
 def _hunt(applied):

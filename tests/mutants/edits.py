@@ -2,6 +2,8 @@
 
 import ast
 import copy
+import importlib
+import pkgutil
 import sys
 from collections import Counter
 from contextlib import ExitStack, contextmanager
@@ -23,13 +25,18 @@ _OTHER = {ast.BitXor: ast.BitOr, ast.Mult: ast.Add} | dict(_PAIRS) | {b: a for a
 _SHOWN = 70
 
 
+def modules_of(package):
+    names = (found.name for found in pkgutil.iter_modules(package.__path__))
+    return [importlib.import_module(f"{package.__name__}.{name}") for name in names]
+
+
 def _but(node, **fields):
     changed = copy.copy(node)
     vars(changed).update(fields)
     return changed
 
 
-def _is_assignment(node):
+def is_assignment(node):
     return isinstance(node, ast.Call) and getattr(node.func, "attr", None) == "eq"
 
 
@@ -53,7 +60,7 @@ def _replacements(node):
             yield from (node.body, node.orelse)
         case ast.Call(func=ast.Name("Mux"), args=[_, chosen, other]):
             yield from (chosen, other)
-        case ast.Call() if _is_assignment(node):
+        case ast.Call() if is_assignment(node):
             yield ast.List([], ast.Load())
         case ast.If():
             yield from (_but(node, test=ast.Constant(value)) for value in (True, False))
@@ -76,11 +83,11 @@ def _places(node, function=None, statement=None):
                 )
                 yield function, statement, child, put
             name = child.name if isinstance(child, ast.FunctionDef) else function
-            is_statement = isinstance(child, ast.stmt) or _is_assignment(child)
+            is_statement = isinstance(child, ast.stmt) or is_assignment(child)
             yield from _places(child, name, child if is_statement else statement)
 
 
-def _shown(node):
+def shown(node):
     text = ast.unparse(node).splitlines()[0]
     return text if len(text) <= _SHOWN else f"{text[: _SHOWN - 3]}..."
 
@@ -91,9 +98,9 @@ def edits(module, skipping=()):
     tree = ast.parse(path.read_text())
     for function, statement, node, put in list(_places(tree)):
         for new in () if function in skipping else _replacements(node):
-            name = f"{path.name} {function}: `{_shown(node)}` to `{_shown(new)}`"
-            if statement and len(_shown(node)) < 20:
-                name += f" in `{_shown(statement)}`"
+            name = f"{path.name} {function}: `{shown(node)}` to `{shown(new)}`"
+            if statement and len(shown(node)) < 20:
+                name += f" in `{shown(statement)}`"
             seen[name] += 1
             name += f" ({seen[name]})" if seen[name] > 1 else ""
             yield name, partial(_applied, module, tree, put, node, new)

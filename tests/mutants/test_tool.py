@@ -1,11 +1,19 @@
 """The parts of `make mutants` that need no simulator."""
 
+from contextlib import nullcontext
+from types import SimpleNamespace
+
+import pytest
+from amaranth.sim import Simulator
 from kl1.firmware.compiler.backend import references
 from kl1.firmware.compiler.syntax.source import Source
+from kl1.rtl.memory import write_buffer
 from kl1.sim.check.fuzz.trial import Fault, Trial, check
 from mutants import campaign
+from mutants.edited import Edited
 from mutants.edits import edits
-from mutants.mutant import Mutant, Unbuildable
+from mutants.mutant import Unbuildable
+from mutants.switches import Switchboard
 
 SHARING = Source("t.kl1", b"main :- twice([f(_)]).\ntwice(L) :- use(L), use(L).\nuse([_]).")
 
@@ -28,19 +36,71 @@ def test_an_edit_reaches_the_compiler_and_is_taken_back():
     assert any(verdicts) and not is_caught()
 
 
-def test_the_sample_follows_the_seed_and_leaves_out_what_cannot_be_built():
-    def unbuildable():
-        raise Unbuildable
+def make_buffer():
+    return write_buffer.WriteBuffer(4, 8)
 
-    mutants = [Mutant(str(n), unbuildable if n % 2 else lambda: "a check") for n in range(100)]
-    first, again, other = (campaign.hunt(mutants, 20, seed) for seed in (0, 0, 1))
+
+def delayed_write(buffer, **inputs):
+    """What the RAM is told a cycle after a write."""
+    seen = []
+
+    async def bench(ctx):
+        for name, value in inputs.items():
+            ctx.set(getattr(buffer, name), value)
+        ctx.set(buffer.user.write_data, 7)
+        await ctx.tick()
+        seen.append(ctx.get(buffer.ram.write_data))
+
+    simulator = Simulator(buffer)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+    return seen[0]
+
+
+def test_a_switch_turns_on_its_own_fault_alone():
+    board = Switchboard([write_buffer])
+    faults = board.faults(make_buffer) | {"none": 0}
+    with board.wired():
+        seen = {n: delayed_write(board.with_port(make_buffer()), fault=faults[n]) for n in faults}
+    assert len(seen) > 10
+    assert [name for name in seen if seen[name] != 7] == [
+        "write_buffer.py elaborate: no `ram.write_data.eq(user.write_data)`"
+    ]
+    assert delayed_write(make_buffer()) == 7
+
+
+def test_a_function_that_raises_makes_a_group():
+    def passes_the_word_on():
+        assert delayed_write(make_buffer()) == 7
+
+    group = Edited([write_buffer], make_buffer, passes_the_word_on)
+    results = campaign.sample(group, 2, seed=0, containing="write_data)` to `[]`")
+    assert set(results.values()) == {"passes_the_word_on", None}
+
+
+def test_the_sample_follows_the_seed_and_leaves_out_what_cannot_be_built():
+    def hunt(number):
+        if number % 2:
+            raise Unbuildable
+        return "a check"
+
+    group = SimpleNamespace(
+        mutants=lambda: {str(n): n for n in range(100)}, hunting=lambda: nullcontext(hunt)
+    )
+    first, again, other = (campaign.sample(group, 20, seed) for seed in (0, 0, 1))
     assert first == again != other and len(first) == 20
     assert all(int(name) % 2 == 0 for name in first)
 
 
-def test_too_many_survivors_or_one_that_is_not_explained_fails(monkeypatch):
-    monkeypatch.setattr(campaign, "EXPLAINED", {"known": "it changes nothing"})
-    caught = dict.fromkeys(map(str, range(30)), "a check")
-    assert campaign.judge(caught | {"known": None})[1]
-    assert not campaign.judge(caught | {"new": None})[1]
-    assert not campaign.judge({"one": "a check", "known": None})[1]
+def test_exactly_the_survivors_must_be_explained():
+    explained = {"known": "it changes nothing"}
+    assert not campaign.complaints({"known": None, "new": "a check"}, explained)
+    assert campaign.complaints({"new": None}, explained) == ["not explained: new"]
+    assert campaign.complaints({"known": "a check"}, explained) == ["explained, but caught: known"]
+
+
+@pytest.mark.parametrize("path", sorted(campaign.SURVIVORS.iterdir()), ids=lambda path: path.stem)
+def test_every_explanation_is_of_a_possible_mutant(path):
+    group, _ = campaign.GROUPS[path.stem]
+    assert campaign.explanations(path.stem).keys() - group.mutants().keys() == set()

@@ -1,5 +1,6 @@
 """Small programs that between them reach every microinstruction, and the cycles that they take."""
 
+from collections import Counter
 from pathlib import Path
 
 from kl1 import Source
@@ -26,7 +27,9 @@ STOPS = {
         )
     },
     "same(X, -2147483648), Z := abs(X)": "failure",
+    "same(X, 0), Z := 1 / X": "failure",
     "same(1, 2)": "failure",
+    "none(_), none(_), same(_, 1), same(_, 2)": "deadlock",
     "update({1}, 1)": "failure",
     "none(b)": "failure",
     "new_vector(_, a)": "failure",
@@ -57,5 +60,53 @@ CYCLES = {
 }
 
 
-def cycles_of(path, reclaim, on="rtl"):
-    return run(path, on, reclaim, "main(Out)", heap=HEAP, max_cycles=300_000).statistics["cycles"]
+def corner(name):
+    return CORNERS[0].with_stem(name)
+
+
+def cycles_of(path, reclaim, on="rtl", **options):
+    result = run(path, on, reclaim, "main(Out)", heap=HEAP, max_cycles=300_000, **options)
+    return result.statistics["cycles"]
+
+
+# By a corner and `--collect-always`: what its cycles go on under `mrb`, and how many ways of the
+# microcode it takes.
+SPENDING = {
+    ("operands", False): {
+        "step": 2918,
+        "branch": 494,
+        "memory": 44,
+        "dereference": 172,
+        "arithmetic": 22,
+        "ways": 61,
+    },
+    ("unification", False): {
+        "step": 945,
+        "branch": 218,
+        "memory": 55,
+        "dereference": 118,
+        "ways": 138,
+    },
+    ("both_shared", True): {
+        "step": 467,
+        "branch": 159,
+        "collection": 4956,
+        "memory": 2,
+        "dereference": 4,
+        "ways": 46,
+    },
+}
+
+
+def spending(simulator):
+    """Of a run with a profile."""
+    causes = Counter()
+    for (_, cause), cycles in simulator.profile().items():
+        causes[cause.name.lower()] += cycles
+    return {**causes, "ways": len(simulator.coverage().reached)}
+
+
+def is_only_stalled(stalled, unstalled):
+    """Stalls have a cause of their own, apart from those in a collection."""
+    grown = {cause for cause in stalled | unstalled if stalled.get(cause) != unstalled.get(cause)}
+    return grown == {"stall"} | unstalled.keys() & {"collection"}

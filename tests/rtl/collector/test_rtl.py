@@ -5,13 +5,15 @@ from dataclasses import replace
 import pytest
 from kl1.firmware.isa.schemes import Reclaim, Share
 from kl1.firmware.isa.sharing import INDEX_BITS, SHARE_ROWS, stir
-from kl1.firmware.isa.word import NIL, Tag, make
+from kl1.firmware.isa.word import ARITY_BITS, MUTABLE_ATOM, NIL, UNBOUND, Tag, make
 from kl1.sim.cocotb.collector import check_calls
 from kl1.sim.cocotb.collector_harness import Harness
 from kl1.sim.cocotb.runner import BenchError
 from support.heaps import SHAPES, SHRINKING_SHAPES, Builder, random_call, shape_call
 
-WORDS = 4096
+WORDS = 8300
+# Of 300 random heaps: the cycles of collector and sharer, and the reads of each memory.
+RANDOM_COSTS = [164156, 55020, 125397, 23522, 6366, 789]
 harness = functools.cache(Harness)
 
 
@@ -20,7 +22,31 @@ def on_rtl(calls):
 
 
 def test_random_heaps_match_the_model():
-    on_rtl([random_call(seed) for seed in range(300)])
+    """A slip may cost time and nothing else, so their costs are pinned too."""
+    costs = on_rtl([random_call(seed) for seed in range(300)])
+    totals = [(c.collector_cycles, c.sharer_cycles, *c.reads.values()) for c in costs]
+    assert [sum(column) for column in zip(*totals, strict=True)] == RANDOM_COSTS
+
+
+def test_a_list_whose_head_is_unbound_is_not_ground():
+    b = Builder()
+    call = b.call([b.struct(b.cons(UNBOUND, NIL)) for _ in range(2)], share=Share.AFTER_GC)
+    assert on_rtl([call])[0].reads["shares"] == 0
+
+
+def test_a_long_vector_is_not_taken_for_a_structure():
+    b = Builder()
+    call = b.call([b.vector([0] * (MUTABLE_ATOM << ARITY_BITS))], share=Share.AFTER_GC)
+    assert on_rtl([call])[0].reads["shares"] == 1
+
+
+def test_the_sharer_uses_only_rows_that_the_slide_has_emptied():
+    calls = []
+    for live_words in (15, 16, 31, 32, 63, 64):
+        b = Builder()
+        roots = [b.cons(number % 5, NIL) for number in range(live_words // 3)]
+        calls.append(b.call(roots + [0] * (live_words % 3), share=Share.AFTER_GC))
+    assert [cost.reads["shares"] for cost in on_rtl(calls)] == [7, 7, 14, 14, 29, 29]
 
 
 def test_freezing_changes_no_result_and_no_cost():

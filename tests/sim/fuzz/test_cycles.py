@@ -5,7 +5,16 @@ which no comparison with the model can show. A change that is meant to alter the
 import pytest
 from kl1.firmware.isa.observation import Cause
 from kl1.sim.compiled.machine import Simulator
-from support.corners import CORNERS, CYCLES, HEAP, cycles_of
+from support.corners import (
+    CORNERS,
+    CYCLES,
+    HEAP,
+    SPENDING,
+    corner,
+    cycles_of,
+    is_only_stalled,
+    spending,
+)
 from support.running import run, untimed
 
 
@@ -23,3 +32,12 @@ def test_stalling_memories_change_only_the_cycles(path):
     assert stalls > 0 and untimed(figures) == untimed(plain)
     running = [each["cycles"] - each["collector"]["cycles"] for each in (figures, plain)]
     assert running[0] - running[1] >= stalls
+
+
+@pytest.mark.parametrize(("name", "collect_always"), SPENDING)
+def test_a_corner_spends_its_cycles_on_the_same_causes(name, collect_always):
+    free, stalled = Simulator(profile=True), Simulator(profile=True, stalls=0)
+    for simulator in (free, stalled):
+        cycles_of(corner(name), "mrb", simulator, collect_always=collect_always)
+    assert spending(free) == SPENDING[name, collect_always]
+    assert is_only_stalled(spending(stalled), spending(free))

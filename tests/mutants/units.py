@@ -3,45 +3,50 @@
 import tempfile
 import warnings
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
-from amaranth.back import rtlil
+from kl1.rtl.memory import write_buffer
 from kl1.rtl.units import divider
 from kl1.sim.cocotb import runner
+from mutants.edited import build
 from mutants.edits import edits
-from mutants.mutant import Mutant, Unbuildable
 from support.formal.harnesses import HARNESSES, INDUCTION_DEPTH
 from support.formal.prover import prove
 from support.unit_benches import UNITS, check
 
 
-@contextmanager
 def mutants():
     modules = [*((name, unit.module) for name, unit in UNITS.items()), ("alu", divider)]
+    return {
+        description: (name, applied)
+        for name, module in [*modules, ("memory", write_buffer)]
+        for description, applied in edits(module, skipping=["__init__"])  # that has the ports
+    }
+
+
+@contextmanager
+def hunting():
     with (
         tempfile.TemporaryDirectory() as folder,
         patch.object(runner, "cache_folder", lambda: Path(folder)),
         warnings.catch_warnings(action="ignore"),
     ):
-        for name in UNITS:
-            assert not _catcher(name), f"{name} fails its checks with no change"
-        yield [
-            Mutant(description, partial(_hunt, name, applied))
-            for name, module in modules
-            for description, applied in edits(module, skipping=["__init__"])  # that has the ports
-        ]
+        yield _hunt
 
 
-def _hunt(name, applied):
+def _hunt(mutant):
+    name, applied = mutant
+    assert _is_sound(name), f"{name} fails its checks with no change"
     with ExitStack() as stack:
-        try:
-            stack.enter_context(applied())
-            rtlil.convert(UNITS[name].make())
-        except Exception as problem:
-            raise Unbuildable from problem
+        build(stack, applied, UNITS[name].make)
         return _catcher(name)
+
+
+@cache
+def _is_sound(name):
+    return not _catcher(name)
 
 
 def _catcher(name):

@@ -1,0 +1,150 @@
+"""Holds a faulty processor to the model, which runs each program only once."""
+
+import io
+from collections import deque
+from contextlib import suppress
+
+from kl1.firmware.isa.commands import Status, Stop
+from kl1.host.services.requests import Host
+from kl1.sim.check.lockstep import counter_differences
+from kl1.sim.compiled.machine import DesignFault
+from kl1.sim.model.machine import Model
+from mutants.processor import SLICE, Fault, FaultySimulator, rows_of
+
+_STALLED_SLOWNESS = 20
+
+
+class _Differs(Exception):
+    pass
+
+
+def _require(condition):
+    if not condition:
+        raise _Differs
+
+
+class _RecordingHost(Host):
+    def __init__(self, image, stdin):
+        super().__init__(image.atoms, io.BytesIO(stdin), io.BytesIO(), io.BytesIO())
+        self.words_sent, self.words_given = [], []
+
+    def accept(self, word):
+        self.words_sent.append(word)
+        super().accept(word)
+
+    def reply(self):
+        self.words_given.append(super().reply())
+        return self.words_given[-1]
+
+
+class _Replay:
+    """Plays the host for a run of the RTL, and is told of all that the RTL does."""
+
+    def __init__(self, case, most_cycles):
+        self.steps, self.sent, self._replies = map(deque, (case.steps, case.sent, case.replies))
+        self._slices = 10 + 2 * most_cycles // SLICE
+
+    def retire(self, step):
+        _require(self.steps and step == self.steps.popleft())
+
+    def accept(self, word):
+        _require(self.sent and word == self.sent.popleft())
+
+    def pending(self):
+        return 1
+
+    def reply(self):
+        _require(self._replies)
+        return self._replies.popleft()
+
+    def progress(self, _):
+        self._slices -= 1
+        _require(self._slices)
+
+
+class _Skimming(FaultySimulator):
+    """Gives `on_retire` the trace as it comes, which is far quicker than decoding it."""
+
+    def _report(self, reader, on_retire):
+        on_retire(self._drain(events=True))
+
+
+class Case:
+    """One run of one program. Making it checks that the RTL passes it with no fault.
+
+    `pinned` is the cycles that it must take.
+    """
+
+    def __init__(self, name, image, options, stdin=b"", pinned=None):
+        self.name, self.pinned, self._options = name, pinned, options
+        self._image = image
+        self._code = rows_of(map(FaultySimulator.encoding.encode, image.code))
+        self.steps, host = [], _RecordingHost(image, stdin)
+        model = Model(self.steps.append)
+        model.load(image, options)
+        model.run(host)
+        self.status, self.sent, self.replies = model.status(), host.words_sent, host.words_given
+
+        self.cycles, self._trace = 100_000_000, []
+        self._run(_Skimming(Fault(), on_retire=self._trace.append))
+        sound = self._in_step(Fault(), profile=True)
+        self.cycles, self.reached = sound.status()[Status.CYCLES], sound.coverage().reached
+
+    def catches(self, fault, stalls=None, again=False):
+        """With `again`, the program then runs once more on the same core, with no reset."""
+        if stalls is None and not again and self._has_the_sound_trace(fault):
+            return False
+        try:
+            rtl = self._in_step(fault, stalls=stalls)
+            if again:
+                rtl.reload(self._image, self._options)
+                self._follow(rtl)
+        except (_Differs, DesignFault, ValueError):  # the last is for a code that means nothing
+            return True
+        return False
+
+    def profiled(self, fault, stalls=None):
+        """The simulator after a run that must pass."""
+        self._run(rtl := FaultySimulator(fault, profile=True, stalls=stalls))
+        return rtl
+
+    def _has_the_sound_trace(self, fault):
+        trace = iter(self._trace)
+        with suppress(_Differs, DesignFault):
+            self._run(_Skimming(fault, on_retire=lambda part: _require(part == next(trace, None))))
+            return not any(trace)
+        return False
+
+    def _in_step(self, fault, **options):
+        rtl = FaultySimulator(fault, on_retire=lambda _: None, **options)  # see `_follow`
+        rtl.load(self._image, self._options)
+        self._follow(rtl)
+        return rtl
+
+    def _follow(self, rtl):
+        replay = self._replay(rtl)
+        rtl.on_retire = replay.retire
+        self._start(rtl, replay)
+        _require(self.is_cut_short or not replay.steps)
+
+    def _run(self, rtl):
+        rtl.load(self._image, self._options)
+        self._start(rtl, self._replay(rtl))
+
+    def _replay(self, rtl):
+        return _Replay(self, self.cycles * (1 if rtl.stalls is None else _STALLED_SLOWNESS))
+
+    def _start(self, rtl, replay):
+        rtl.write_code(self._code)
+        rtl.run(replay, replay.progress)
+        status = rtl.status()
+        if self.is_cut_short:
+            _require(status[Status.STOP] == Stop.LIMIT)
+        else:
+            _require(not replay.sent and not counter_differences(self.status, status))
+            _require(rtl.stalls is not None or self.pinned in (None, status[Status.CYCLES]))
+
+    @property
+    def is_cut_short(self):
+        """The model's limit counts instructions, so the RTL stops at an earlier one."""
+        return self.status[Status.STOP] == Stop.LIMIT
