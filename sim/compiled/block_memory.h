@@ -11,7 +11,13 @@ class Memory {
   Memory(Design &top, uint64_t heap_words, uint64_t stall_seed, uint64_t)
       : top(top), heap_words(heap_words), is_stalling(stall_seed != 0), random(stall_seed) {}
 
+  Traffic traffic;
+
   void clock() {
+    if (top.running) {
+      traffic.clocks++;
+      FOR_EACH_RAM(COUNT_TRAFFIC)
+    }
 #define CLOCK(name, ...) name.clock(RAM_PORT(top, name));
     FOR_EACH_RAM(CLOCK)
     if (is_stalling) stall();

@@ -115,6 +115,7 @@ EXPORT size_t kl1_transact(Simulator *simulator, const uint64_t *commands, size_
 EXPORT int kl1_run(Simulator *simulator, uint64_t slice) { return simulator->run(slice); }
 EXPORT void kl1_give(Simulator *simulator, uint64_t word) { simulator->to_receive.push_back(word); }
 EXPORT uint64_t kl1_cycles(Simulator *simulator) { return simulator->cycles; }
+EXPORT Traffic *kl1_traffic(Simulator *simulator) { return &simulator->memory.traffic; }
 EXPORT const char *kl1_broken(Simulator *simulator) { return simulator->top.broken; }
 
 // Moves out the words that were sent, or else the trace's events. With no buffer, only counts them.

@@ -44,6 +44,7 @@ def driver_in(library: Path) -> ctypes.CDLL:
         ("kl1_run", c_int, c_void_p, c_uint64),
         ("kl1_give", None, c_void_p, c_uint64),
         ("kl1_cycles", c_uint64, c_void_p),
+        ("kl1_traffic", ctypes.POINTER(c_uint64 * 3), c_void_p),
         ("kl1_broken", c_char_p, c_void_p),
         ("kl1_drain", c_size_t, c_void_p, c_bool, c_void_p),
     )
@@ -134,6 +135,10 @@ class Simulator(PortMachine):
         """Cycles by code address and cause. A branch's lost cycles go to the branch."""
         counts = enumerate(self._profile)
         return {(at // _CAUSES, Cause(at % _CAUSES)): cycles for at, cycles in counts if cycles}
+
+    def traffic(self) -> tuple[int, ...]:
+        """The clock's cycles in all runs since `load`, and the rows read and written in them."""
+        return tuple(self._driver.kl1_traffic(self._core).contents)
 
     def coverage(self) -> Coverage:
         ways = (divmod(at, 2) for at, count in enumerate(self._coverage) if count)

@@ -51,6 +51,14 @@ template <class Row> class Ram {
   Rows<Row> rows;
 };
 
+// The clock's cycles while the processor runs, and the rows that its memories read and write in them.
+struct Traffic {
+  uint64_t clocks = 0, reads = 0, writes = 0;
+};
+
+#define COUNT_TRAFFIC(name, ...) \
+  traffic.reads += top.name##_read_enable, traffic.writes += top.name##_write_enable;
+
 // The members of a design that are its port to the RAM `name`.
 #define RAM_FOR(name) Ram<decltype(Design::name##_read_data)>
 #define RAM_PORT(top, name)                                                       \

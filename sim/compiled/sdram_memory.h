@@ -10,7 +10,15 @@ class Memory {
     top.set_mask = cache_words / LINE_WORDS - 1;
   }
 
-  void clock() { cells.clock(RAM_PORT(top, cells)); }
+  Traffic traffic;
+
+  void clock() {
+    if (top.running) {
+      traffic.clocks++;
+      COUNT_TRAFFIC(cells)
+    }
+    cells.clock(RAM_PORT(top, cells));
+  }
 
  private:
   Design &top;

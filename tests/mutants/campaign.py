@@ -1,7 +1,8 @@
 """`make mutants`: plants single faults, drawn at random, and says which check catches each.
 
-Nothing in the checkout is changed. It fails if a survivor is not explained in survivors/, or if a
-check catches a fault that is explained there.
+Nothing in the checkout is changed. survivors/ lists the faults that cannot matter, and gaps/ those
+that may matter and that no check catches. It fails if a survivor is in neither, or if a check
+catches a fault that is listed.
 """
 
 import argparse
@@ -23,11 +24,12 @@ GROUPS = {
     "compiler": (compiler, 20),
 }
 SURVIVORS = Path(__file__).with_name("survivors")
+GAPS = Path(__file__).with_name("gaps")
 
 
-def explanations(group):
-    """Why no check can catch a mutant, by its name."""
-    path = SURVIVORS / f"{group}.toml"
+def explanations(group, folder=SURVIVORS):
+    """What the folder says of each mutant, by its name."""
+    path = folder / f"{group}.toml"
     reasons = tomllib.loads(path.read_text()) if path.exists() else {}
     return {name: reason for reason, names in reasons.items() for name in names}
 
@@ -55,6 +57,17 @@ def complaints(results, explained):
     ]
 
 
+def summary(results, harmless, gaps):
+    """The counts, and then each known gap that was drawn."""
+    survivors = [name for name, catcher in results.items() if not catcher]
+    drawn = [f"  known gap: {name}\n    {gaps[name]}" for name in survivors if name in gaps]
+    counts = (
+        f"{len(results) - len(survivors)} of {len(results)} caught, "
+        f"{len(harmless.keys() & survivors)} harmless, {len(drawn)} in known gaps"
+    )
+    return "\n".join([counts, *drawn])
+
+
 def _arguments():
     parser = argparse.ArgumentParser(prog="make mutants", description=__doc__)
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6), help="repeats a run")
@@ -74,9 +87,10 @@ def main():
     for name in arguments.only:
         group, count = GROUPS[name]
         results = sample(group, arguments.count or count, arguments.seed, arguments.containing)
-        caught, tried = sum(map(bool, results.values())), tried + len(results)
-        totals.append(f"{name}: {caught} of {len(results)} caught, from {len(group.mutants())}")
-        problems += complaints(results, explanations(name))
+        harmless, gaps = explanations(name), explanations(name, GAPS)
+        tried += len(results)
+        totals.append(f"{name}, from {len(group.mutants())}: {summary(results, harmless, gaps)}")
+        problems += complaints(results, harmless | gaps)
     if not tried:
         problems.append(f"no mutant's name contains {arguments.containing!r}")
     verdict = f"seed {arguments.seed}: {'FAILED' if problems else 'no survivor is unexplained'}"

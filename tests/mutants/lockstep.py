@@ -5,11 +5,15 @@ from collections import deque
 from contextlib import suppress
 
 from kl1.firmware.isa.commands import Status, Stop
+from kl1.host.machine import Options
 from kl1.host.services.requests import Host
 from kl1.sim.check.lockstep import counter_differences
 from kl1.sim.compiled.machine import DesignFault
 from kl1.sim.model.machine import Model
 from mutants.processor import SLICE, Fault, FaultySimulator, rows_of
+from support.corners import HEAP
+from support.limits import ENDLESS, STOPPED_TRAFFIC, stopped_traffic
+from support.running import image_of
 
 _STALLED_SLOWNESS = 20
 
@@ -69,10 +73,36 @@ class _Skimming(FaultySimulator):
         on_retire(self._drain(events=True))
 
 
+class Stopping:
+    """A case that runs an endless program up to each of many limits."""
+
+    def __init__(self, name):
+        text, self._stress = ENDLESS[name]
+        self.name, self.pinned = f"the stops of {name}", STOPPED_TRAFFIC[name]
+        self._image = image_of(text)
+        self._code = rows_of(map(FaultySimulator.encoding.encode, self._image.code))
+        assert self._passes(sound := FaultySimulator(Fault(), profile=True)), self.name
+        self.cycles, self.reached = self.pinned[0], sound.coverage().reached
+
+    def catches(self, fault):
+        try:
+            return not self._passes(FaultySimulator(fault))
+        except (AssertionError, _Differs, DesignFault):
+            return True
+
+    def _passes(self, rtl):
+        def progress(_):
+            _require(rtl.traffic()[0] <= self.pinned[0])
+
+        rtl.load(self._image, Options(HEAP))
+        rtl.write_code(self._code)
+        return stopped_traffic(rtl, self._image, self._stress, progress) == self.pinned
+
+
 class Case:
     """One run of one program. Making it checks that the RTL passes it with no fault.
 
-    `pinned` is the cycles that it must take.
+    `pinned` is the traffic that it must make.
     """
 
     def __init__(self, name, image, options, stdin=b"", pinned=None):
@@ -142,7 +172,7 @@ class Case:
             _require(status[Status.STOP] == Stop.LIMIT)
         else:
             _require(not replay.sent and not counter_differences(self.status, status))
-            _require(rtl.stalls is not None or self.pinned in (None, status[Status.CYCLES]))
+            _require(rtl.stalls is not None or self.pinned in (None, rtl.traffic()))
 
     @property
     def is_cut_short(self):

@@ -100,7 +100,16 @@ def test_exactly_the_survivors_must_be_explained():
     assert campaign.complaints({"known": "a check"}, explained) == ["explained, but caught: known"]
 
 
-@pytest.mark.parametrize("path", sorted(campaign.SURVIVORS.iterdir()), ids=lambda path: path.stem)
-def test_every_explanation_is_of_a_possible_mutant(path):
-    group, _ = campaign.GROUPS[path.stem]
-    assert campaign.explanations(path.stem).keys() - group.mutants().keys() == set()
+def test_a_known_gap_is_named_and_not_counted_as_harmless():
+    results = {"a": "a check", "b": None, "c": None}
+    assert campaign.summary(results, {"b": "idle"}, {"c": "untested", "d": "not drawn"}) == (
+        "1 of 3 caught, 1 harmless, 1 in known gaps\n  known gap: c\n    untested"
+    )
+
+
+@pytest.mark.parametrize("name", campaign.GROUPS)
+def test_every_explanation_is_of_a_possible_mutant(name):
+    harmless, gaps = (campaign.explanations(name, at) for at in (campaign.SURVIVORS, campaign.GAPS))
+    group, _ = campaign.GROUPS[name]
+    assert harmless.keys() & gaps.keys() == set()
+    assert (harmless | gaps).keys() - group.mutants().keys() == set()

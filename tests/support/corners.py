@@ -1,4 +1,4 @@
-"""Small programs that between them reach every microinstruction, and the cycles that they take."""
+"""Small programs that between them reach every microinstruction, and what they cost."""
 
 from collections import Counter
 from pathlib import Path
@@ -12,7 +12,8 @@ OVERDRAWN = Path(__file__).parent.parent / "regressions" / "overdrawn_comparison
 # Each ends a run, so each is a run of its own.
 STOPPING = Source(
     "stopping.kl1",
-    b"same(X, Y) :- X = Y.\nnone(a).\nupdate(V, I) :- set_vector_element(V, I, 0, _).",
+    b"same(X, Y) :- X = Y.\nnone(a).\nupdate(V, I) :- set_vector_element(V, I, 0, _).\n"
+    b"up(X) :- Y := X + 1 | up(Y).",
 )
 STOPS = {
     **{
@@ -28,6 +29,7 @@ STOPS = {
     },
     "same(X, -2147483648), Z := abs(X)": "failure",
     "same(X, 0), Z := 1 / X": "failure",
+    "up(2147483647)": "failure",
     "same(1, 2)": "failure",
     "none(_), none(_), same(_, 1), same(_, 2)": "deadlock",
     "update({1}, 1)": "failure",
@@ -43,20 +45,22 @@ ENDLESS_STEPS = {
 }
 
 HEAP = 4096
-CYCLES = {
-    "both_shared": {"mrb": 223, "lrc": 502},
-    "cells": {"mrb": 958, "lrc": 1301},
-    "cramped": {"mrb": 22611, "lrc": 23015},
-    "drop_after_counted": {"mrb": 125, "lrc": 204},
-    "guards": {"mrb": 15767, "lrc": 19307},
-    "hash_waits": {"mrb": 64, "lrc": 68},
-    "late": {"mrb": 3599, "lrc": 4921},
-    "operands": {"mrb": 3650, "lrc": 5512},
-    "room": {"mrb": 90940, "lrc": 100241},
-    "sharing": {"mrb": 886, "lrc": 2218},
-    "stale_notes": {"mrb": 99, "lrc": 206},
-    "unification": {"mrb": 1336, "lrc": 1766},
-    "wide": {"mrb": 39746, "lrc": 62544},
+# The clock cycles of each corner, and the rows that it reads and writes in all the memories.
+TRAFFIC = {
+    "both_shared": {"mrb": (229, 250, 140), "lrc": (508, 391, 154)},
+    "cells": {"mrb": (964, 936, 363), "lrc": (1307, 1198, 370)},
+    "cramped": {"mrb": (22617, 11617, 6506), "lrc": (23021, 12021, 6506)},
+    "drop_after_counted": {"mrb": (131, 66, 19), "lrc": (210, 98, 25)},
+    "guards": {"mrb": (15773, 12376, 5465), "lrc": (19313, 16150, 5504)},
+    "hash_waits": {"mrb": (70, 45, 18), "lrc": (74, 48, 18)},
+    "hazards": {"mrb": (497, 428, 214), "lrc": (623, 516, 220)},
+    "late": {"mrb": (3605, 4228, 1321), "lrc": (4927, 5442, 1342)},
+    "operands": {"mrb": (3656, 4223, 1569), "lrc": (5518, 5680, 1671)},
+    "room": {"mrb": (90946, 34695, 12634), "lrc": (100247, 33668, 12797)},
+    "sharing": {"mrb": (892, 860, 360), "lrc": (2224, 1549, 445)},
+    "stale_notes": {"mrb": (105, 86, 44), "lrc": (212, 147, 52)},
+    "unification": {"mrb": (1342, 1217, 509), "lrc": (1772, 1487, 525)},
+    "wide": {"mrb": (39752, 15168, 5880), "lrc": (62550, 21887, 6620)},
 }
 
 

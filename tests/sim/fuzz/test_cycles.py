@@ -1,26 +1,38 @@
-"""The cycles that the corner programs take. A slip in microcode may cost time and nothing else,
-which no comparison with the model can show. A change that is meant to alter them updates the table.
+"""What the corner programs cost. A slip may waste a cycle or an access and do no other harm, which
+no comparison with the model can show. A change that is meant to alter the costs updates the tables.
 """
 
 import pytest
 from kl1.firmware.isa.observation import Cause
+from kl1.host.machine import Options
 from kl1.sim.compiled.machine import Simulator
 from support.corners import (
     CORNERS,
-    CYCLES,
     HEAP,
     SPENDING,
+    TRAFFIC,
     corner,
     cycles_of,
     is_only_stalled,
     spending,
 )
-from support.running import run, untimed
+from support.limits import ENDLESS, STOPPED_TRAFFIC, stopped_traffic
+from support.running import image_of, run, untimed
 
 
 @pytest.mark.parametrize("path", CORNERS, ids=lambda path: path.stem)
-def test_a_corner_takes_the_same_cycles(path):
-    assert {reclaim: cycles_of(path, reclaim) for reclaim in ("mrb", "lrc")} == CYCLES[path.stem]
+def test_a_corner_takes_the_same_cycles_and_accesses(path):
+    simulators = {"mrb": Simulator(), "lrc": Simulator()}
+    for reclaim, simulator in simulators.items():
+        cycles_of(path, reclaim, simulator)
+    assert {name: each.traffic() for name, each in simulators.items()} == TRAFFIC[path.stem]
+
+
+@pytest.mark.parametrize("name", ENDLESS)
+def test_a_limit_stops_a_run_at_the_same_point(name):
+    (text, stress), simulator = ENDLESS[name], Simulator()
+    simulator.load(image := image_of(text), Options(HEAP))
+    assert stopped_traffic(simulator, image, stress) == STOPPED_TRAFFIC[name]
 
 
 @pytest.mark.parametrize("path", CORNERS, ids=lambda path: path.stem)
