@@ -6,12 +6,10 @@ from amaranth.lib.wiring import In, Out
 
 from ..firmware.isa.commands import Stop
 from ..firmware.isa.observation import Cause
-from ..rtl.cache.cache import RamMaker
 from ..rtl.cached_machine import CachedProcessor, Caches
 from ..rtl.config import Config
 from ..rtl.layouts import among
 from ..rtl.machine import Processor
-from ..rtl.memory.block_ram import BlockRam
 from ..rtl.sdram.chip import SdramPins
 from .board import Board, Size
 from .link.frames import Deframer, Framer
@@ -29,8 +27,7 @@ def config_of(size: Size) -> Config:
 class System(wiring.Component):
     """`working` is set in the cycles that the processor counts. `sliced` is as for `BlockRam`."""
 
-    def __init__(self, board: Board, sliced: bool = True, cache_ram: RamMaker = BlockRam) -> None:
-        self.cache_ram = cache_ram
+    def __init__(self, board: Board, sliced: bool = True) -> None:
         self.board = board
         self.sliced = sliced
         super().__init__(
@@ -48,9 +45,7 @@ class System(wiring.Component):
         m.submodules.transmitter = transmitter = Transmitter(cycles_per_bit)
         if size.cache_words:
             caches = Caches(size.cache_words, size.code_cache_words)
-            processor = CachedProcessor(
-                config_of(size), caches, self.board.clock_mhz, self.cache_ram
-            )
+            processor = CachedProcessor(config_of(size), caches, self.board.clock_mhz, self.sliced)
             wiring.connect(m, processor.pins, wiring.flipped(self.sdram))
             m.d.comb += processor.reset.eq(server.reset_core)
             memory_failed = processor.memory_failed

@@ -1,13 +1,14 @@
 """The processor with all its memories in SDRAM, each behind a cache."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from amaranth import Cat, Module, ResetInserter
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
 from ..firmware.isa.caches import SDRAM_CODE_WORDS, SDRAM_HEAP_WORDS
-from .cache.cache import Cache, Geometry, RamMaker
+from .cache.cache import Cache, Geometry
 from .cache.new_lines import WORD_IN_LINE_BITS, NewLines
 from .config import Config
 from .machine import Processor, host_side, pass_through
@@ -59,15 +60,15 @@ def geometries(config: Config, caches: Caches) -> dict[str, Geometry]:
 
 class CachedProcessor(wiring.Component):
     """It is frozen until the memory test has ended. `reset` resets the processor alone, as the
-    SDRAM must go on being refreshed."""
+    SDRAM must go on being refreshed. `sliced` is as for `BlockRam`."""
 
     def __init__(
-        self, config: Config, caches: Caches, clock_mhz: float, make_ram: RamMaker = BlockRam
+        self, config: Config, caches: Caches, clock_mhz: float, sliced: bool = False
     ) -> None:
         self.config = replace(config, cached=True)
         self.caches = caches
         self.clock_mhz = clock_mhz
-        self.make_ram = make_ram
+        self.sliced = sliced
         sets = caches.data_words >> WORD_IN_LINE_BITS
         super().__init__(
             {
@@ -84,8 +85,11 @@ class CachedProcessor(wiring.Component):
         m.submodules.processor = processor = ResetInserter(self.reset)(Processor(self.config))
         m.submodules.controller = controller = Controller(self.clock_mhz)
         m.submodules.test = test = MemoryTest()
-        shapes = geometries(self.config, self.caches)
-        caches = {name: Cache(shape, self.make_ram) for name, shape in shapes.items()}
+        shapes, make_ram = (
+            geometries(self.config, self.caches),
+            partial(BlockRam, sliced=self.sliced),
+        )
+        caches = {name: Cache(shape, make_ram) for name, shape in shapes.items()}
         m.submodules.arbiter = arbiter = Arbiter(users=1 + len(caches))
         pass_through(m, self, processor)
         connect(m, controller.pins, flipped(self.pins))

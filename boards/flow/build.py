@@ -92,8 +92,7 @@ def _choose_clock(
 
 
 def synthesize(board: Board, family: Family, folder: Path) -> None:
-    plan = family.plan(Top(board, family), has_caches=bool(board.size.cache_words))
-    for name, content in plan.files.items():
+    for name, content in family.plan(Top(board, family)).files.items():
         if not name.startswith("build_") and ".debug." not in name:
             (folder / name).write_text(content)
     run_tool(YOSYS, ["-q", "-l", "top.rpt", "top.ys"], folder)

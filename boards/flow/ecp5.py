@@ -1,14 +1,11 @@
 """Lattice's ECP5, through Project Trellis."""
 
 from collections.abc import Iterator
-from importlib.resources import files
 from pathlib import Path
 
-from amaranth import Elaboratable, Instance, Signal, Value
-from amaranth.build.run import BuildPlan
+from amaranth import Instance, Signal, Value
 
 from ...rtl.sdram.chip import BURST_COLUMNS
-from . import late_ram
 from .family import Family
 from .floorplan import pin_central_rams
 from .pll import PllSetting
@@ -28,15 +25,6 @@ class Ecp5(Family):
     bitstream = "top.bit"
     lut_cell = "TRELLIS_COMB"
     bram_cell = "DP16KD"
-
-    def plan(self, top: Elaboratable, has_caches: bool = False) -> BuildPlan:
-        if not has_caches:
-            return self._prepare(top)
-        plan = self._prepare(
-            top, late_ram.BEFORE_SYNTHESIS, script_after_synth=late_ram.AFTER_SYNTHESIS
-        )
-        plan.add_file(late_ram.FILE, files(__package__).joinpath(late_ram.FILE).read_text())
-        return plan
 
     def pll_settings(self) -> Iterator[PllSetting]:
         """CLKOP divides the oscillator for the feedback, and CLKOS divides it for the clock.

@@ -28,7 +28,7 @@ class Family(ABC):
     def reference_mhz(self) -> float:
         return self.platform.default_clk_frequency / 1e6
 
-    def plan(self, top: Elaboratable, has_caches: bool = False) -> BuildPlan:
+    def plan(self, top: Elaboratable) -> BuildPlan:
         """The files that Yosys and nextpnr read."""
         return self._prepare(top)
 

@@ -7,7 +7,6 @@ from amaranth.lib import cdc, io
 from ..board import Board
 from ..system import LIGHTS, System
 from .family import Family
-from .late_ram import LateRam
 from .sdram_pins import attach_sdram
 
 _COLOURS = {"running": "b", "collecting": "b", "done": "g", "failed": "r"}
@@ -30,7 +29,7 @@ class Top(Elaboratable):
         setting = self.family.pll_setting(self.board.clock_mhz, has_sdram)
         m.submodules.pll = self.family.pll(setting, reference.i, domain.clk, locked, sdram_clock)
         m.submodules.reset = cdc.ResetSynchronizer(~locked)
-        m.submodules.system = system = System(self.board, cache_ram=LateRam)
+        m.submodules.system = system = System(self.board)
 
         uart = platform.request("uart", dir="-")
         m.submodules.rx = rx = io.Buffer("i", uart.rx)

@@ -72,13 +72,12 @@ module bench (
   reg [31:0] cycles_left, commands_left = 0, words_left = 0;
   reg [63:0] cycle = 0;
 
-  // Each word's last write, with the number of resets before it. A reset may lose a write.
-  reg [16+`WORD_BITS-1:0] heap[0:`MAX_HEAP_WORDS-1];
+  last_writes last ();
   reg [15:0] resets = 1;
 
   task record_heap(input integer from, input integer to);
     for (at = from; at < to; at = at + 1)
-      $fwrite(events, "H %0h %0h\n", at, heap[at][`WORD_BITS-1:0]);
+      $fwrite(events, "H %0h %0h\n", at, last.words[at][`WORD_BITS-1:0]);
   endtask
 
   task check_read(input integer address, input [`WORD_BITS-1:0] word);
@@ -86,7 +85,7 @@ module bench (
     reg black, is_pointer;
     reg [`WORD_BITS-3:0] rest;
     begin
-      {written, black, is_pointer, rest} = heap[address];
+      {written, black, is_pointer, rest} = last.words[address];
       if (written === resets && word !== {black | blacken & is_pointer, is_pointer, rest})
         $fwrite(events, "M %0h %0h\n", address, word);
     end
@@ -115,7 +114,8 @@ module bench (
     for (at = 0; at < 2; at = at + 1)
       if (read_mask[at]) check_read(read_address + at, read_data[at*`WORD_BITS+:`WORD_BITS]);
     for (at = 0; at < 2; at = at + 1)
-      if (write_mask[at]) heap[write_address+at] = {resets, write_data[at*`WORD_BITS+:`WORD_BITS]};
+      if (write_mask[at])
+        last.words[write_address+at] = {resets, write_data[at*`WORD_BITS+:`WORD_BITS]};
     if (rst) resets = resets + 1;
     if (counted) begin
       cycle = cycle + 1;
@@ -154,6 +154,12 @@ module bench (
       done <= go;
     end
   end
+endmodule
+
+// Each heap word's last write, with the number of resets before it, as a reset may lose a write.
+// It is a module because cocotb takes half a minute to list so large an array in the top one.
+module last_writes;
+  reg [16+`WORD_BITS-1:0] words[0:`MAX_HEAP_WORDS-1];
 endmodule
 
 // A block RAM that promises no more than `StallingRamPort` does. It gives junk during a stall,
