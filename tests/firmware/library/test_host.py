@@ -8,6 +8,7 @@ from kl1.host.services import requests
 from kl1.host.services.requests import Host, HostError
 from support.interpreting import run_text
 from support.library_cases import HELPERS
+from support.running import PROGRAMS
 
 
 class Screen(BytesIO):
@@ -113,3 +114,9 @@ def test_gett_scans_each_byte_once_to_find_the_period(monkeypatch, text):
     assert reader.read_term(lambda: next(stream, -1)) is not None
     assert bytes(stream) == b"next. "
     assert sum(map(len, scanned)) < 2 * len(text)
+
+
+def test_a_program_reads_past_a_long_comment_full_of_periods():
+    text = (PROGRAMS / "bugs" / "read_terms.kl1").read_text()
+    result, stdout, _ = run_text(text, stdin=b"first. /*" + b"a. " * 60_000 + b"*/ last.\n")
+    assert (result.outcome, stdout) == ("success", b"first\nlast\n")
