@@ -58,6 +58,7 @@ class Cost:
     sharer_cycles: int
     live_words: int
     reads: dict[str, int]  # These are the words or rows that were read from each memory.
+    writes: int  # These are the words and rows that were written to all of them.
     frozen_cycles: int = field(compare=False)
 
 
@@ -144,5 +145,6 @@ def _compare(dut: Any, call: Call, share_rows: int, name: str) -> Cost:
         sharer_cycles=sharer_cycles,
         live_words=result.live_words,
         reads={each: int(getattr(dut, f"{each}_reads").value) for each in MEMORIES},
+        writes=int(dut.writes.value),
         frozen_cycles=int(dut.frozen_cycles.value),
     )

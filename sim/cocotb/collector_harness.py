@@ -12,7 +12,7 @@ from ...rtl.collector.unit import Collector, collector_rams
 MEMORIES = ("heap", "marks", "offsets", "shares")
 TOTALS = (
     *("cycles", "sharer_cycles", "frozen_cycles", "collections", "sharings", "live_total"),
-    *("stray_reads", "stray_writes"),
+    *("stray_reads", "stray_writes", "writes"),
     *(f"{name}_reads" for name in MEMORIES),
 )
 
@@ -32,7 +32,8 @@ class Harness(wiring.Component):
     """Has the collector's plain ports, and totals of what it did since the last `start`.
 
     With `freezing`, the collector is frozen in half of its cycles, at random, as slow memories
-    would have it. Only `frozen_cycles` counts those. `heap_reads` counts words.
+    would have it. Only `frozen_cycles` counts those. `heap_reads` counts words, and `writes` counts
+    the words and rows of all the memories.
     """
 
     def __init__(self, heap_words: int, address_bits: int, share_rows: int) -> None:
@@ -70,7 +71,7 @@ class Harness(wiring.Component):
         return m
 
     def _add_memories(self, m: Module) -> dict[str, Value]:
-        """Returns what this cycle adds to the totals of reads and of stray accesses."""
+        """Returns what this cycle adds to the totals of accesses."""
         unit, heap = self.unit, self.unit.heap
         stray_reads, stray_writes = [], []
 
@@ -87,6 +88,7 @@ class Harness(wiring.Component):
         ]
         self._add_memory(m, "heap", WORD_BITS, self.heap_words, lanes)
         reads = {"heap_reads": heap.read_mask[0] + heap.read_mask[1]}
+        writes = heap.write_mask[0] + heap.write_mask[1]
         for lane in lanes:
             # The word before a slot may come with it, even if the slot is the first of its area.
             with_slot = heap.read_mask.all() & is_in_use(heap.read_address + 1)
@@ -99,6 +101,7 @@ class Harness(wiring.Component):
             lane = _Lane(*(getattr(port, name) for name in _Lane._fields))
             self._add_memory(m, ram.name, ram.width, depth, [lane])
             reads[f"{ram.name}_reads"] = port.read_enable
+            writes += port.write_enable
             readable = port.read_address < depth
             if ram.words_per_row:
                 begins = port.read_address * ram.words_per_row
@@ -108,7 +111,7 @@ class Harness(wiring.Component):
             stray_reads.append(port.read_enable & ~(unit.busy & readable))
             stray_writes.append(port.write_enable & ~(unit.busy & (port.write_address < depth)))
         strays = {"stray_reads": Cat(stray_reads).any(), "stray_writes": Cat(stray_writes).any()}
-        return reads | strays
+        return reads | strays | {"writes": writes}
 
     def _add_memory(self, m: Module, name: str, width: int, depth: int, lanes: list[_Lane]) -> None:
         """A lane gives junk, but in the first running cycle after a read that met no write."""

@@ -2,7 +2,7 @@
 
 Nothing in the checkout is changed. survivors/ lists the faults that cannot matter, and gaps/ those
 that may matter and that no check catches. It fails if a survivor is in neither, or if a check
-catches a fault that is listed.
+catches a fault that is said not to matter.
 """
 
 import argparse
@@ -49,11 +49,11 @@ def sample(group, count, seed, containing=""):
     return results
 
 
-def complaints(results, explained):
+def complaints(results, explained, gaps=()):
     return [
         f"{'explained, but caught' if catcher else 'not explained'}: {name}"
         for name, catcher in results.items()
-        if bool(catcher) == (name in explained)
+        if bool(catcher) == (name in explained) and name not in gaps
     ]
 
 
@@ -65,7 +65,8 @@ def summary(results, harmless, gaps):
         f"{len(results) - len(survivors)} of {len(results)} caught, "
         f"{len(harmless.keys() & survivors)} harmless, {len(drawn)} in known gaps"
     )
-    return "\n".join([counts, *drawn])
+    closed = [f"  no longer a gap: {name}" for name in gaps if results.get(name)]
+    return "\n".join([counts, *drawn, *closed])
 
 
 def _arguments():
@@ -90,7 +91,7 @@ def main():
         harmless, gaps = explanations(name), explanations(name, GAPS)
         tried += len(results)
         totals.append(f"{name}, from {len(group.mutants())}: {summary(results, harmless, gaps)}")
-        problems += complaints(results, harmless | gaps)
+        problems += complaints(results, harmless, gaps)
     if not tried:
         problems.append(f"no mutant's name contains {arguments.containing!r}")
     verdict = f"seed {arguments.seed}: {'FAILED' if problems else 'no survivor is unexplained'}"

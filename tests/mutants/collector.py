@@ -116,6 +116,7 @@ class _Bench:
             sharer_cycles=seen["sharer_cycles"],
             live_words=expected.live_words,
             reads={name: seen[f"{name}_reads"] for name in MEMORIES},
+            writes=seen["writes"],
             frozen_cycles=seen["frozen_cycles"],
         )
 

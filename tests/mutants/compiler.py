@@ -9,7 +9,7 @@ from kl1.firmware.isa.schemes import Reclaim
 from kl1.sim.check.fuzz.campaign import Failure, try_program
 from kl1.sim.check.fuzz.trial import Fault, Trial, check
 from mutants.edits import edits
-from support.compiling import CLAUSES, dealings
+from support.compiling import CLAUSES, RELOADING, dealings, reloading_dealings
 from support.corners import CORNERS
 
 _RANDOM_PROGRAMS = 10  # under each scheme
@@ -38,9 +38,12 @@ def _time_out(*_):
 
 
 def _faults():
-    for clause in CLAUSES:
+    for clause in CLAUSES | RELOADING:
         try:
-            assert dealings(clause) == set(CLAUSES[clause].split())
+            if clause in CLAUSES:
+                assert dealings(clause) == set(CLAUSES[clause].split())
+            if clause in RELOADING:
+                assert reloading_dealings(clause) == [set(e.split()) for e in RELOADING[clause]]
         except Exception as problem:
             yield f"the test of `{clause}`: {type(problem).__name__}"
     for reclaim in _SCHEMES:

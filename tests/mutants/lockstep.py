@@ -42,9 +42,13 @@ class _RecordingHost(Host):
 
 
 class _Replay:
-    """Plays the host for a run of the RTL, and is told of all that the RTL does."""
+    """Plays the host for a run of the RTL, and is told of all that the RTL does.
 
-    def __init__(self, case, most_cycles):
+    An eager host has each reply ready before the core asks for it, apart from the first.
+    """
+
+    def __init__(self, case, most_cycles, is_eager):
+        self._is_eager = is_eager
         self.steps, self.sent, self._replies = map(deque, (case.steps, case.sent, case.replies))
         self._slices = 10 + 2 * most_cycles // SLICE
 
@@ -55,7 +59,7 @@ class _Replay:
         _require(self.sent and word == self.sent.popleft())
 
     def pending(self):
-        return 1
+        return len(self._replies) if self._is_eager else 1
 
     def reply(self):
         _require(self._replies)
@@ -162,7 +166,8 @@ class Case:
         self._start(rtl, self._replay(rtl))
 
     def _replay(self, rtl):
-        return _Replay(self, self.cycles * (1 if rtl.stalls is None else _STALLED_SLOWNESS))
+        is_free = rtl.stalls is None
+        return _Replay(self, self.cycles * (1 if is_free else _STALLED_SLOWNESS), is_eager=is_free)
 
     def _start(self, rtl, replay):
         rtl.write_code(self._code)

@@ -1,9 +1,11 @@
 """The programs that a faulty processor meets."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import count
 
 from kl1.firmware.isa.commands import Status, Stop
+from kl1.firmware.isa.registers import MAX_REGISTERS, Register
 from kl1.firmware.isa.schemes import Share
 from kl1.host.machine import Options
 from mutants.lockstep import Case, Stopping
@@ -59,7 +61,25 @@ def _in_every_heap(name, image):
             return
 
 
+def _carrying(image):
+    """Each instruction that could carry one more move does so, into a register that is spare."""
+
+    def with_move(instruction):
+        if "e" not in instruction.op.moves or instruction.e != Register.ZERO:
+            return instruction
+        return replace(instruction, c=Register.NIL, e=MAX_REGISTERS - 1)
+
+    return replace(image, code=tuple(map(with_move, image.code)))
+
+
+def _carrying_cases(reclaim):
+    for name in ("operands", "guards", "cells", "late", "sharing"):
+        image = _carrying(image_of(corner(name), reclaim, "main(Out)"))
+        yield Case(f"{name}.kl1 ({reclaim}) with more moves", image, Options(HEAP))
+
+
 def _cases(reclaim):
+    yield from _carrying_cases(reclaim)
     for name, text in _ASKING.items():
         yield from _in_every_heap(f"{name} ({reclaim})", image_of(text, reclaim))
     yield Case(f"a long vector ({reclaim})", image_of(_LONG_VECTOR, reclaim), Options(2 * HEAP))

@@ -96,6 +96,7 @@ def test_the_sample_follows_the_seed_and_leaves_out_what_cannot_be_built():
 def test_exactly_the_survivors_must_be_explained():
     explained = {"known": "it changes nothing"}
     assert not campaign.complaints({"known": None, "new": "a check"}, explained)
+    assert not campaign.complaints({"open": None}, explained, gaps={"open": "untested"})
     assert campaign.complaints({"new": None}, explained) == ["not explained: new"]
     assert campaign.complaints({"known": "a check"}, explained) == ["explained, but caught: known"]
 

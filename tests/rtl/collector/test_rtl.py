@@ -12,8 +12,8 @@ from kl1.sim.cocotb.runner import BenchError
 from support.heaps import SHAPES, SHRINKING_SHAPES, Builder, random_call, shape_call
 
 WORDS = 8300
-# Of 300 random heaps: the cycles of collector and sharer, and the reads of each memory.
-RANDOM_COSTS = [164156, 55020, 125397, 23522, 6366, 789]
+# Of 300 random heaps: the cycles of collector and sharer, the reads of each memory, and the writes.
+RANDOM_COSTS = [164156, 55020, 125397, 23522, 6366, 789, 80443]
 harness = functools.cache(Harness)
 
 
@@ -24,13 +24,19 @@ def on_rtl(calls):
 def test_random_heaps_match_the_model():
     """A slip may cost time and nothing else, so their costs are pinned too."""
     costs = on_rtl([random_call(seed) for seed in range(300)])
-    totals = [(c.collector_cycles, c.sharer_cycles, *c.reads.values()) for c in costs]
+    totals = [(c.collector_cycles, c.sharer_cycles, *c.reads.values(), c.writes) for c in costs]
     assert [sum(column) for column in zip(*totals, strict=True)] == RANDOM_COSTS
 
 
 def test_a_list_whose_head_is_unbound_is_not_ground():
     b = Builder()
     call = b.call([b.struct(b.cons(UNBOUND, NIL)) for _ in range(2)], share=Share.AFTER_GC)
+    assert on_rtl([call])[0].reads["shares"] == 0
+
+
+def test_a_goal_record_is_never_looked_up():
+    b = Builder()
+    call = b.call([b.goal(link=NIL) for _ in range(2)], share=Share.AFTER_GC)
     assert on_rtl([call])[0].reads["shares"] == 0
 
 
@@ -47,6 +53,23 @@ def test_the_sharer_uses_only_rows_that_the_slide_has_emptied():
         roots = [b.cons(number % 5, NIL) for number in range(live_words // 3)]
         calls.append(b.call(roots + [0] * (live_words % 3), share=Share.AFTER_GC))
     assert [cost.reads["shares"] for cost in on_rtl(calls)] == [7, 7, 14, 14, 29, 29]
+
+
+def test_a_full_table_loses_the_same_cells_as_the_models():
+    b, cells = Builder(), SHARE_ROWS + 76
+    call = b.call([b.cons(n % cells, NIL) for n in range(2 * cells)], share=Share.AFTER_GC)
+    assert 0 < call.on_model(SHARE_ROWS)[1].words_saved < 2 * cells
+    assert on_rtl([call])[0].writes == 26893
+
+
+def test_a_string_and_a_vector_of_the_same_words_stay_apart():
+    b, tags, items = Builder(), (Tag.STRING, Tag.VECTOR), [109569] * 3
+    hashes = [functools.reduce(stir, [len(items), *items], tag) for tag in tags]
+    # Both get the same check, and the same one of the table's 8 rows.
+    assert len({(hashed >> INDEX_BITS, hashed % 8) for hashed in hashes}) == 1
+    call = b.call([b.vector(items, tag) for tag in tags], share=Share.AFTER_GC)
+    assert call.on_model(SHARE_ROWS)[1].words_saved == 0
+    on_rtl([call])
 
 
 def test_freezing_changes_no_result_and_no_cost():
