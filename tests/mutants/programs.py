@@ -67,6 +67,8 @@ def _carrying(image):
     def with_move(instruction):
         if "e" not in instruction.op.moves or instruction.e != Register.ZERO:
             return instruction
+        if instruction.d == Register.NIL:  # until then, NIL holds what an earlier run left
+            return instruction
         return replace(instruction, c=Register.NIL, e=MAX_REGISTERS - 1)
 
     return replace(image, code=tuple(map(with_move, image.code)))
