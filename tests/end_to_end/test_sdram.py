@@ -148,3 +148,9 @@ def test_the_caches_cost_no_more_than_the_manual_says(programs, plain_heap, most
         for path in programs
     ]
     assert geometric_mean(ratios) <= most
+
+
+@pytest.mark.slow
+def test_a_large_heap_is_collected_in_under_30_cycles_a_live_word():
+    figures = succeeds(PROGRAMS / "large/churn.kl1", "rtl", memory="sdram", heap=1 << 20)
+    assert 0 < figures["collector"]["cycles"] <= 30 * figures["collector"]["live"]
