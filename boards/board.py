@@ -40,6 +40,7 @@ class Sdram:
     most_cache_words: int  # that its block RAM has room for
     code_cache_words: int
     seed: int
+    clock_mhz: float | None = None  # if it is not that of the build in block RAM
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ class Board:
             cache_words=cache_words,
             code_cache_words=sdram.code_cache_words,
         )
-        return replace(self, size=size, seed=sdram.seed)
+        return replace(
+            self, size=size, seed=sdram.seed, clock_mhz=sdram.clock_mhz or self.clock_mhz
+        )
 
     @property
     def cycles_per_bit(self) -> float:

@@ -13,5 +13,5 @@ BOARD = Board(
     held_high=(("esp32", "gpio0"),),
     loader_advice="is the board plugged in at US1?",
     flash_risk="overwrites its DFU bootloader, if it has one",
-    sdram=Sdram(16_384, most_cache_words=16_384, code_cache_words=4_096, seed=1),
+    sdram=Sdram(16_384, most_cache_words=16_384, code_cache_words=4_096, seed=1, clock_mhz=40),
 )
