@@ -165,6 +165,13 @@ class Op(Enum):
     MIN = "abd", "e", Trait.WAITS, "The lesser of the integers `a` and `b`."
     MAX = "abd", "e", Trait.WAITS, "The greater of the integers `a` and `b`."
     ABS = "ad", "e", _ARITHMETIC, "The integer `a` without its sign."
+    FIND_GENERATOR = (
+        "b",
+        "",
+        _TEST | _ROUTINE,
+        "The guard has waited for a variable whose first goal has the header `b`; "
+        "waits again, for that one alone.",
+    )
 
     def __new__(cls, *row: object) -> "Op":
         member = object.__new__(cls)

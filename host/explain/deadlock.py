@@ -5,7 +5,7 @@ from ...firmware.isa.word import Tag, tag_of, value_of
 from ..outcome import Outcome, Verdict
 from .goals import Goal, Goals
 from .report import counted, report
-from .waiting import Sleeper, causes, sleepers
+from .waiting import Sleeper, causes
 
 _GOALS_SHOWN = 20
 _CAUSES_SHOWN = 3
@@ -22,8 +22,7 @@ _STREAMS = {
 }
 
 
-def deadlock(goals: Goals) -> Verdict:
-    found = sleepers(goals)
+def deadlock(goals: Goals, found: list[Sleeper]) -> Verdict:
     ends = causes(found)[:_CAUSES_SHOWN]
     first = [sleeper for end in ends for sleeper in end]
     shown = list(dict.fromkeys([*first, *found]))[:_GOALS_SHOWN]

@@ -17,6 +17,7 @@ from .goals import Goal, Goals
 from .report import counted, report
 from .stopped import Stopped
 from .terms import Extent, Terms
+from .waiting import sleepers
 
 # A term can be exponentially longer than the cells that it shares.
 _ANSWER_NODES_BEYOND_THE_HEAP = 1_000_000
@@ -60,7 +61,9 @@ def _answer_words(stopped: Stopped) -> dict[str, int]:
 
 def _finished(goals: Goals) -> Verdict:
     suspended = goals.stopped.status[tally_address(Cell.GOAL, Tally.LEFT)]
-    return deadlock(goals) if suspended else Verdict(Outcome.SUCCESS)
+    if suspended and (found := sleepers(goals)):
+        return deadlock(goals, found)
+    return Verdict(Outcome.SUCCESS)
 
 
 def _exit(goals: Goals) -> Verdict:

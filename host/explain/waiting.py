@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ...firmware.compiler.frontend.program import DORMANT_GENERATOR
 from ...firmware.isa.commands import Status
 from ...firmware.isa.word import NOTE_WORDS, POINTER, Tag, tag_of, value_of
 from .goals import Goal, Goals
@@ -24,12 +25,13 @@ class Sleeper:
 
 
 def sleepers(goals: Goals) -> list[Sleeper]:
-    """The user's goals come first."""
+    """The user's goals come first. A dormant generator is not stuck, so it is left out."""
     stopped = goals.stopped
     by_record = {
         address: Sleeper(goal)
         for address in range(stopped.image.heap_start, stopped.status[Status.FRONTIER])
         if tag_of(stopped.word(address)) == Tag.GOAL and (goal := goals.in_record(address))
+        if goal.routine.key != DORMANT_GENERATOR
     }
     found = sorted(by_record.values(), key=lambda sleeper: sleeper.goal.in_library)
     for variable, holders in _holders(stopped, found).items():

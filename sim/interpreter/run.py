@@ -5,8 +5,10 @@ from itertools import islice
 from typing import Literal
 
 from ...firmware.compiler.frontend.program import (
+    DORMANT_GENERATOR,
     MAIN_PRIORITY,
     PRIMITIVES,
+    WOKEN_GENERATOR,
     Builtin,
     Call,
     Clause,
@@ -114,6 +116,10 @@ class _Interpreter:
         return _Stop("deadlock", 3, f"deadlock, with {len(waiting)} waiting:{goals}")
 
     def _reduce(self, goal: Goal) -> None:
+        if goal.predicate.key == DORMANT_GENERATOR:
+            goal.predicate = self.program.predicates[WOKEN_GENERATOR]
+            self.scheduler.add_generator(goal)
+            return
         awaited: dict[Variable, None] = {}
         for clause in goal.predicate.clauses:
             if awaited and clause.separator is Separator.OTHERWISE:

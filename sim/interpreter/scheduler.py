@@ -41,6 +41,7 @@ class Scheduler:
         self._ready: dict[int, list[Task]] = {}  # no stack is empty
         self._priorities: list[int] = []  # a heap of the stacks' priorities, negated
         self._woken: list[Task] = []
+        self._generators: dict[Variable, Goal] = {}  # by the end of the list that each makes
         self.suspended: dict[Suspension, None] = {}  # a set that keeps its order
         self.suspensions = 0
 
@@ -69,6 +70,18 @@ class Scheduler:
         self.suspensions += 1
         for variable in variables:
             variable.waiting.append(suspension)
+            self._wake_generator(variable, task.priority)
+
+    def add_generator(self, goal: Goal) -> None:
+        """It runs when its first argument is bound or waited for."""
+        end = goal.args[0]
+        assert isinstance(end, Variable)
+        self._generators[end] = goal
+
+    def _wake_generator(self, variable: Variable, priority: int | None = None) -> None:
+        if goal := self._generators.pop(variable, None):
+            goal.priority = goal.priority if priority is None else priority
+            self._woken.append(goal)
 
     def unify(self, left: Value, right: Value) -> bool:
         for a, b in pairs(left, right):
@@ -85,8 +98,11 @@ class Scheduler:
     def _bind(self, variable: Variable, value: Value) -> None:
         variable.value = value
         waiting, variable.waiting = variable.waiting, []
+        self._wake_generator(variable)
         if isinstance(value, Variable):
             value.waiting += waiting
+            if waiting:
+                self._wake_generator(value, max(waiter.task.priority for waiter in waiting))
             return
         for suspension in waiting:
             if suspension in self.suspended:

@@ -62,6 +62,16 @@ def suspend(m: State, i: Instruction) -> None:
         m.memory.write(variable, make(Tag.HOOK, note))
 
 
+@means(Op.FIND_GENERATOR)
+def find_generator(m: State, i: Instruction) -> int:
+    for variable in reversed(m.waits):
+        chain = m.heap[variable]
+        if tag_of(chain) == Tag.HOOK and m.heap[chain & VALUE_MASK] == m.b(i):
+            m.waits[:] = [variable]
+            return i.extra
+    return i.target
+
+
 @means(Op.RESUME, Op.SCHEDULE)
 def resume(m: State, i: Instruction) -> int:
     if i.op == Op.SCHEDULE and m.collection_is_due():

@@ -12,7 +12,7 @@ from ...isa.registers import FIRST_ARGUMENT, WAIT_AREA
 from ...isa.schemes import Reclaim
 from ...isa.word import NAME_BITS
 from ..frontend.linker import library_predicates, load_program
-from ..frontend.program import Call, Origin, Predicate, Program
+from ..frontend.program import DORMANT_GENERATOR, Call, Origin, Predicate, Program
 from ..syntax.diagnostics import Diagnostic, error
 from ..syntax.source import Source
 from .assembly import addresses_of, assemble
@@ -60,7 +60,7 @@ class _Build:
         self.program = program
         clauses = [c for predicate in program.predicates.values() for c in predicate.clauses]
         prioritised = any(isinstance(g, Call) and g.priority for c in clauses for g in c.body)
-        self.context = Context(reclaim, prioritised)
+        self.context = Context(reclaim, prioritised, DORMANT_GENERATOR in program.predicates)
         system = library_predicates([UNIFY, DISPATCH, SERVE] if prioritised else [UNIFY])
         self.predicates: list[Predicate] = list((program.predicates | system).values())
 

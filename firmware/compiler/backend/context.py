@@ -28,6 +28,7 @@ class Entries:
 class Context:
     reclaim: Reclaim
     prioritised: bool
+    has_generators: bool
     constants: Constants = field(default_factory=Constants)
     deferrals: Deferrals = field(default_factory=Deferrals)
     entries: defaultdict[Key, Entries] = field(default_factory=lambda: defaultdict(Entries))

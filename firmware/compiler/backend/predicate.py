@@ -13,6 +13,7 @@ from .code import Code, Draft, Label, Literal, Writer
 from .context import ALLOWANCE, Context
 from .counting import CountingFetcher
 from .fetching import Fetcher
+from .generators import emit_search
 from .indexing import Attempt, Indexer
 from .plan import Plan, Planner
 from .pruning import without_dead_code
@@ -137,6 +138,8 @@ class _PredicateCompiler:
         words = TICKET_WORDS + NOTE_WORDS * waits
         if words > ALLOWANCE:
             writer.emit(Op.RESERVE, b=Literal(words), target=self.entries.save)
+        if context.has_generators:
+            emit_search(writer, self.entries.save, context)
         writer.emit(
             Op.SUSPEND,
             b=context.record_header(key),

@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 from ...isa.image import Role
 from ...isa.instructions import Flow, Op
 from ...isa.registers import FIRST_ARGUMENT, Register
-from ..frontend.program import Key
+from ..frontend.program import DORMANT_GENERATOR, WOKEN_GENERATOR, Key
 from .code import Label, Writer
 from .context import Context
+from .generators import emit_waking
 
 
 def emit_pop(writer: Writer, key: Key, context: Context) -> None:
@@ -24,9 +25,9 @@ def emit_pop(writer: Writer, key: Key, context: Context) -> None:
 
 
 def emit_resume(writer: Writer, key: Key, context: Context) -> None:
-    entries = context.entries[key]
-    writer.place(entries.resume)
-    emit_unpack(writer, _arguments(key.arity), context.record_words(key.arity), entries.entry)
+    writer.place(context.entries[key].resume)
+    entry = context.entries[WOKEN_GENERATOR if key == DORMANT_GENERATOR else key].entry
+    emit_unpack(writer, _arguments(key.arity), context.record_words(key.arity), entry)
 
 
 def emit_unpack(writer: Writer, registers: Sequence[int], words: int, then: Label) -> None:
@@ -64,6 +65,8 @@ def emit_save_tail(writer: Writer, arity: int) -> None:
 
 def emit_suspend_tail(writer: Writer, arity: int, context: Context) -> None:
     """The link is written last, as it is still on its way from the heap."""
+    if context.has_generators:
+        emit_waking(writer, arity, context)
     words = [Register.LINK, *[Register.PRIORITY] * context.prioritised, *_arguments(arity)]
     for offset in reversed(range(0, len(words), 2)):
         fields = dict(zip("ba", words[offset : offset + 2], strict=False))

@@ -56,7 +56,6 @@ _LEFT_OUT_MODULES = {
     "timer": "timers",
     "system_control": "control of the run-time system",
     "float": _FLOATS,
-    "random_numbers": "the random number object",
     **dict.fromkeys(
         ["variable", "gc", "keyed_bag", "keyed_set", "keyed_sorted_bag", "keyed_sorted_set"]
         + ["parse", "unparse", "read", "write", "termio"],
@@ -69,9 +68,14 @@ _LEFT_OUT_PREDICATES = {
     **dict.fromkeys([("generic", "generic"), ("generic", "call")], _LOOKUP),
     ("generic", "apply"): _LOOKUP,
 }
+_OBJECT_ARGUMENTS = {
+    "merge": "In, Out",
+    "vector": "V, Init",
+    "string": "S, Init, 8",
+    "random_numbers": "List, Range, Seed",
+}
 _LEFT_OUT_OBJECTS = {
     "float": _FLOATS,
-    "random_numbers": "the random number object",
     "module": _LOOKUP,
     "predicate": _LOOKUP,
 }
@@ -116,8 +120,8 @@ def refuse_module(module: str, place: Place) -> None:
 
 def refuse_object(kind: Term, place: Place) -> CompileError:
     name = kind.name if isinstance(kind, Atom) else "..."
-    if name in ("merge", "vector", "string"):
-        hint = "write new(merge, In, Out), new(vector, V, Init) or new(string, S, Init, 8)"
+    if name in _OBJECT_ARGUMENTS:
+        hint = f"write generic:new({name}, {_OBJECT_ARGUMENTS[name]})"
         return error(place, f"generic:new({name}, ...) has the wrong number of arguments", hint)
     feature = _LEFT_OUT_OBJECTS.get(name, "user-defined generic objects")
     return left_out(f"generic:new({name}, ...)", feature, place)

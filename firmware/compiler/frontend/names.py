@@ -21,7 +21,14 @@ from .program import PRIMITIVES, Builtin, Call, Goal, Key, Site
 _USER = " (user)"
 _EAGER_MODULES = ("builtin", "generic", "functor_table")
 _PROCESSES = ("print", "merge")  # built-ins that take their turn like any other goal
-_CONSTRUCTORS = {("merge", 2): "merge", ("vector", 2): "new_vector", ("string", 3): "new_string"}
+# The module and the predicate behind `generic:new`, by the kind and the number of other arguments.
+_CONSTRUCTORS = {
+    ("merge", 2): ("builtin", "merge"),
+    ("vector", 2): ("builtin", "new_vector"),
+    ("string", 3): ("builtin", "new_string"),
+    ("random_numbers", 2): ("$random", "new"),
+    ("random_numbers", 3): ("$random", "new"),
+}
 
 
 class Names(Protocol):
@@ -84,7 +91,7 @@ class UserNames:
         if signature in library_module(module).public:
             return self._library_call(module, name, args, site)
         if (module, name) == ("generic", "new") and args:
-            return self._library_call("builtin", _constructor(args, place), args[1:], site)
+            return self._library_call(*_constructor(args, place), args[1:], site)
         if own or module == "builtin":
             if signature in NAMED_OPERATORS:
                 return named_evaluation(name, args, place)
@@ -129,11 +136,11 @@ class UserNames:
         return error(site.place, message, hint)
 
 
-def _constructor(args: tuple[Term, ...], place: Place) -> str:
+def _constructor(args: tuple[Term, ...], place: Place) -> tuple[str, str]:
     """The built-in that `generic:new(args)` stands for."""
     kind = args[0]
-    if isinstance(kind, Atom) and (name := _CONSTRUCTORS.get((kind.name, len(args) - 1))):
-        return name
+    if isinstance(kind, Atom) and (found := _CONSTRUCTORS.get((kind.name, len(args) - 1))):
+        return found
     raise refuse_object(kind, place)
 
 

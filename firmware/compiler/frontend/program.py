@@ -193,3 +193,8 @@ class Program:
 
 MAIN_PRIORITY = 134217726
 MAX_GOAL_ARITY = 64
+
+# A goal of the first is woken when another comes to wait for its variable, and goes on as one of
+# the second. It may be left suspended when the run ends.
+DORMANT_GENERATOR = Key("$random", "dormant", 5)
+WOKEN_GENERATOR = Key("$random", "generate", 5)

@@ -28,6 +28,7 @@ ROUTINES = (
     scheduling.suspension,
     scheduling.resumption,
     scheduling.host,
+    scheduling.generators,
 )
 
 

@@ -5,12 +5,13 @@ from ...isa.instructions import Op
 from ...isa.registers import WAIT_AREA, EntryPoint, Register, code_word
 from ...isa.word import NOTE_WORDS, UNBOUND, Cell, Tag, header
 from ..assembler import Assembler
-from ..fields import Condition, Effect, Offset, ResultFrom, Size
+from ..fields import Condition, Effect, Need, Offset, ResultFrom, Size
 from ..notation import (
     CARRY,
     DONE,
     INTERRUPTIBLE,
     NEW,
+    PEEK,
     POP,
     PUSH,
     TARGET,
@@ -39,6 +40,7 @@ from ..notation import (
     load,
     move,
     named_by,
+    need,
     on_b,
     read,
     store,
@@ -88,6 +90,18 @@ def suspension(u: Assembler) -> None:
     u.step(store(at_c(Y), _NO_LINK, N), DONE)
     u.label("last_note")
     u.step(free(Y, Cell.NOTE, Size.TWO), DONE)
+
+
+def generators(u: Assembler) -> None:
+    u.instruction(Op.FIND_GENERATOR, read(N, ResultFrom.WAITS))
+    u.label("search_waits")
+    u.step(when(test(Condition.SAME, N, Register.ZERO), TARGET))
+    u.step(load(at(N, Offset(WAIT_AREA - 1)), X))
+    u.step(add(N, N, -1))
+    u.step(load(at(X), U))
+    u.step(unless(has_tag(U, Tag.HOOK), "search_waits"), load(at(U), V))
+    u.step(unless(test(Condition.SAME, V, B), "search_waits"), act(Effect.FORGET_WAITS))
+    u.step(need(Need.BOUND, a=X), PEEK, DONE)
 
 
 def resumption(u: Assembler) -> None:

@@ -60,7 +60,7 @@ from support.normal_form import errors_of, only_error, sources_of
         ('inline:"x":[X+int] | true', "inline C"),
         ('inline:"x":[X+int]', "inline C"),
         ("generic:new(stack, X)", "user-defined generic objects"),
-        ("generic:new(random_numbers, X, 5)", "random number"),
+        ("generic:new(random_numbers, X)", "wrong number of arguments"),
         ("X = module#main", "looked up at run time"),
         ("timer:get_time_of_day(X)", "timers"),
         ("unix:argv(X)", "command line"),
