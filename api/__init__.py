@@ -26,7 +26,7 @@ _HOMES = {
     "Result": ".host.outcome",
     "CompileError": ".firmware.compiler.syntax.diagnostics",
     "Difference": ".sim.check.lockstep",
-    "HostError": ".host.services.requests",
+    "HostError": ".host.services.errors",
     "ImageError": ".firmware.isa.image_file",
     "MachineError": ".host.machine",
 }

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 
 from .firmware.compiler.loader import FilePath, load
@@ -22,6 +23,7 @@ from .host.machine import (
 )
 from .host.outcome import Result
 from .host.services.requests import Host
+from .host.services.system import System
 from .host.systems import require_unix
 
 
@@ -64,14 +66,18 @@ def run(
     collect_always: bool = False,
     memory: str | None = None,
     cache: int | None = None,
+    args: Sequence[str | bytes | FilePath] = (),
 ) -> Result:
     """A program that fails gives a result too. Raises MachineError and HostError."""
     options = checked_options(
         heap, max_cycles, share, collect_always, cache_words_for(memory, cache)
     )
     stdout, stderr = io.BytesIO(), io.BytesIO()
-    host = Host(image.atoms, io.BytesIO(stdin), stdout, stderr)
-    result = execute(on if isinstance(on, Machine) else _machine(on), image, options, host)
+    if isinstance(args, str | bytes):
+        raise ValueError(f"args is {args!r}, and must be a list of words")
+    with System(args) as system:
+        host = Host(image.atoms, io.BytesIO(stdin), stdout, stderr, system)
+        result = execute(on if isinstance(on, Machine) else _machine(on), image, options, host)
     return replace(result, output=stdout.getvalue(), error_output=stderr.getvalue())
 
 

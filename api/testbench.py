@@ -1,5 +1,6 @@
 """For cocotb tests of the module that `kl1 verilog` writes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from cocotb.task import bridge
@@ -27,6 +28,7 @@ async def check_core(
     max_cycles: int | None = None,
     share: str = "off",
     collect_always: bool = False,
+    args: Sequence[str | bytes] = (),
 ) -> Result:
     """Loads and runs `image` in lock-step with the model. Raises Difference and MachineError.
 
@@ -46,4 +48,5 @@ async def check_core(
         max_cycles=max_cycles,
         share=share,
         collect_always=collect_always,
+        args=args,
     )

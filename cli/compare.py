@@ -9,7 +9,14 @@ from ..sim.check.lockstep import Difference
 from ..sim.cocotb.rigged_core import RiggedCore
 from ..sim.cocotb.simulators import NAMES
 from .errors import say
-from .options import add_files, add_machine_options, add_stalls, load_image, machine_options
+from .options import (
+    add_arguments,
+    add_files,
+    add_machine_options,
+    add_stalls,
+    load_image,
+    machine_options,
+)
 from .run import run_on
 
 
@@ -20,6 +27,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--simulator", choices=NAMES, help="the one to run cocotb on (default: the first found)"
     )
+    add_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -32,7 +40,7 @@ def run(arguments: Namespace) -> int:
         return core
 
     try:
-        result = run_on(prepare, image, options)
+        result = run_on(prepare, image, options, arguments.args)
     except Difference as difference:
         say(str(difference))
         return DIFFERENCE_STATUS

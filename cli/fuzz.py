@@ -15,12 +15,12 @@ from ..host.outcome import DIFFERENCE_STATUS
 from ..sim.check.fuzz.campaign import Failure, run_campaign, shrunk
 from ..sim.check.fuzz.trial import Fault, TooLong, Totals, Trial, check
 from .errors import UsageError, naming, say
-from .options import add_machine_options, add_stalls, cache_words, whole_number
+from .options import add_arguments, add_machine_options, add_stalls, cache_words, whole_number
 from .progress import ProgressLine
 
 _MOST_JOBS = 256
 _MOST_REDUCTIONS = 1_000_000  # of a FILE, for the interpreter has no other way to see a loop
-_ONLY_WITH_FILES = ("goal", "encoding", "room", "leaks")
+_ONLY_WITH_FILES = ("goal", "encoding", "room", "leaks", "args")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -46,6 +46,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--leaks", action="store_true", help="with FILE: every cell in use must be reachable"
     )
+    add_arguments(parser)
     parser.epilog = "Without --heap, each program starts in a small heap that grows until it fits."
 
 
@@ -92,6 +93,7 @@ def _check_files(arguments: Namespace, settings: Trial) -> int:
         settings,
         sources=sources,
         goal=arguments.goal,
+        args=tuple(arguments.args),
         leaks=arguments.leaks,
         room=arguments.room or settings.room,
         max_reductions=_MOST_REDUCTIONS,

@@ -13,6 +13,7 @@ from .. import __version__
 from ..host.systems import require_unix
 from .errors import UsageError, explain_error
 
+PROGRAM_ARGUMENTS = "--args"
 SUBCOMMANDS = {
     "run": "run a program on the RTL, the model or a board",
     "compare": "run the RTL under cocotb, in lock-step with the model",
@@ -55,6 +56,16 @@ def _dispatch(argv: list[str]) -> int:
             require_unix()
             module = import_module(f".{name}", __package__)
             module.configure(command)
-            return module.run(command.parse_intermixed_args(argv[1:]))
+            return module.run(_parse(command, argv[1:]))
     parser.parse_args(argv or ["--help"])
     raise UsageError("the command comes first, as in: kl1 run FILE")
+
+
+def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
+    """What follows --args is the program's, however much it looks like our options."""
+    for index, word in enumerate(words):
+        if word.partition("=")[0] == PROGRAM_ARGUMENTS:
+            arguments = parser.parse_intermixed_args(words[: index + 1])
+            arguments.args += words[index + 1 :]
+            return arguments
+    return parser.parse_intermixed_args(words)

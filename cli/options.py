@@ -23,10 +23,17 @@ from ..host.machine import (
     most_heap_words,
 )
 from .errors import UsageError, say
+from .main import PROGRAM_ARGUMENTS
 
 
 def add_files(parser: ArgumentParser) -> None:
     parser.add_argument("files", metavar="FILE", nargs="+", help="KL1 source files, or one image")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """`main` takes the words after the option away from the parser, and sets them afterwards."""
+    summary = "the program's command line: all that follows"
+    parser.add_argument(PROGRAM_ARGUMENTS, metavar="ARG", nargs="*", default=[], help=summary)
 
 
 def add_goal(parser: ArgumentParser) -> None:

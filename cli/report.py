@@ -8,6 +8,8 @@ from pathlib import Path
 from ..firmware.compiler.loader import load
 from ..firmware.isa.schemes import Reclaim
 from ..host.machine import MAX_CYCLE_LIMIT, default_heap_words
+from ..host.services.journal import Journal
+from ..host.services.system import System
 from ..sim.analysis.measure.experiments import run_experiments
 from ..sim.analysis.measure.program_figures import CYCLE_BUDGET, MODEL_INSTRUCTIONS, profile_program
 from ..sim.analysis.measure.programs import Program, lesson, shipped
@@ -15,6 +17,7 @@ from ..sim.analysis.measure.replay import Recording
 from ..sim.analysis.measure.runs import Lab
 from .errors import UsageError, naming, say
 from .options import (
+    add_arguments,
     add_encoding,
     add_goal,
     add_limits,
@@ -45,6 +48,7 @@ def configure(parser: ArgumentParser) -> None:
         type=whole_number(1, MAX_CYCLE_LIMIT),
         help=f"look for garbage in the first N instructions (default: {MODEL_INSTRUCTIONS})",
     )
+    add_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -52,9 +56,10 @@ def run(arguments: Namespace) -> int:
     from ..sim.analysis.report.findings import summary
     from ..sim.analysis.report.page import FIGURES, PAGE, write_report
 
-    cache, program = cache_words(arguments), _program(arguments)
+    system = System(arguments.args)
+    cache, program = cache_words(arguments), _program(arguments, system)
     folder = _folder(arguments, (PAGE, FIGURES))
-    with ProgressLine("preparing the machine") as line:
+    with system, ProgressLine("preparing the machine") as line:
         lab = Lab(lambda text: setattr(line, "text", text))
         if program:
             heap = arguments.heap or default_heap_words(cache)
@@ -72,19 +77,22 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _program(arguments: Namespace) -> Program | None:
+def _program(arguments: Namespace, system: System) -> Program | None:
     if not arguments.files:
         for option in ("goal", "encoding", "memory", "cache", "heap", "max_cycles", "observe"):
             if getattr(arguments, option) is not None:
                 name = f"--{option.replace('_', '-')}"
                 raise UsageError(f"{name} needs a FILE; the papers' experiments choose their own")
+        if arguments.args:
+            raise UsageError("--args needs a FILE; the papers' experiments take none")
         return None
     image, warnings = load(arguments.files, arguments.goal, Reclaim.MRB, arguments.encoding)
     for warning in warnings:
         say(warning)
     stdin = Recording(sys.stdin.buffer if sys.stdin and not sys.stdin.isatty() else io.BytesIO())
     name = Path(arguments.files[0]).name
-    return Program(name, image.sources, image.goal, stdin.replay, images={Reclaim.MRB: image})
+    journal, images = Journal(system), {Reclaim.MRB: image}
+    return Program(name, image.sources, image.goal, stdin.replay, journal.replay, images=images)
 
 
 def _folder(arguments: Namespace, names: tuple[str, ...]) -> Path:

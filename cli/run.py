@@ -3,7 +3,7 @@
 import json
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
@@ -15,9 +15,11 @@ from ..host.execution import execute
 from ..host.machine import Machine, Options
 from ..host.outcome import Outcome, Result
 from ..host.services.requests import Host
+from ..host.services.system import System
 from ..sim.check.trace import TraceWriter
 from .errors import UsageError, naming, say
 from .options import (
+    add_arguments,
     add_files,
     add_machine_options,
     cache_words,
@@ -49,6 +51,7 @@ def configure(parser: ArgumentParser) -> None:
         action="store_true",
         help="on the model, check the heap after a sample of the reductions, and each collection",
     )
+    add_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -57,7 +60,8 @@ def run(arguments: Namespace) -> int:
     if arguments.on == "board":
         result, clock_mhz = _run_on_board(arguments, image)
     else:
-        result = run_on(partial(_machine, arguments, image), image, machine_options(arguments))
+        prepare = partial(_machine, arguments, image)
+        result = run_on(prepare, image, machine_options(arguments), arguments.args)
         clock_mhz = SIMULATED_BOARD.clock_mhz
     if result.message:
         say(result.message)
@@ -81,7 +85,9 @@ def _check(arguments: Namespace) -> None:
     check_outputs(outputs, arguments.files)
 
 
-def run_on(prepare: Callable[[ExitStack], Machine], image: Image, options: Options) -> Result:
+def run_on(
+    prepare: Callable[[ExitStack], Machine], image: Image, options: Options, args: Sequence[str]
+) -> Result:
     """Runs with the standard streams and a progress line, on the machine that `prepare` gives."""
     with ExitStack() as stack:
         line = ProgressLine("preparing the machine")
@@ -94,7 +100,8 @@ def run_on(prepare: Callable[[ExitStack], Machine], image: Image, options: Optio
             line.text = f"running: {done:,} {unit}"
 
         stdin, stdout, stderr = map(line.around, (sys.stdin, sys.stdout, sys.stderr))
-        host = Host(image.atoms, stdin.binary, stdout.binary, stderr.binary)
+        system = stack.enter_context(System(args))
+        host = Host(image.atoms, stdin.binary, stdout.binary, stderr.binary, system)
         try:
             result = execute(machine, image, options, host, progress)
         except BaseException:
@@ -121,7 +128,7 @@ def _run_on_board(arguments: Namespace, image: Image) -> tuple[Result, float]:
             heap_words=arguments.heap or identity.heap_words,
             cache_words=identity.cache_words,
         )
-        return run_on(lambda _: board, image, options), identity.clock_khz / 1000
+        return run_on(lambda _: board, image, options, arguments.args), identity.clock_khz / 1000
 
 
 def _machine(arguments: Namespace, image: Image, stack: ExitStack) -> Machine:

@@ -22,6 +22,7 @@ def execute(
         figures = statistics(verdict.outcome, nothing, options, machine.counts_cycles)
         return Result(verdict.outcome, verdict.status, verdict.message, figures, {})
     machine.load(image, options)
+    host.start()
     try:
         machine.run(host, progress)
     finally:

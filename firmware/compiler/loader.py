@@ -10,7 +10,7 @@ from ..isa.schemes import Reclaim
 from .backend.build import compile_sources
 from .frontend.linker import goal_source
 from .syntax.ambiguity import settle_encoding
-from .syntax.diagnostics import CompileError, Diagnostic, render
+from .syntax.diagnostics import CompileError, Diagnostic, render_all
 from .syntax.encodings import encoding_named
 from .syntax.source import Source, read_source
 
@@ -25,7 +25,7 @@ class _ShownError(CompileError):
         self._sources = sources
 
     def __str__(self) -> str:
-        return "\n".join(render(diagnostic, self._sources) for diagnostic in self.diagnostics)
+        return "\n".join(render_all(self.diagnostics, self._sources))
 
 
 def load(
@@ -100,4 +100,4 @@ def _compile(recipe: Recipe, doubts: list[Diagnostic]) -> tuple[Image, list[str]
         image, warnings = compile_sources(recipe.sources, recipe.goal, recipe.reclaim)
     except CompileError as problem:
         raise _ShownError([*problem.diagnostics, *doubts], sources) from None
-    return image, [render(warning, sources) for warning in (*doubts, *warnings)]
+    return image, render_all([*doubts, *warnings], sources)

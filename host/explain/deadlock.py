@@ -1,6 +1,8 @@
 """The report of a deadlock: the goals, what each waits for, and where to look first."""
 
+from ...firmware.compiler.frontend.program import STREAM
 from ...firmware.compiler.syntax.terms import Atom
+from ...firmware.isa.streams import Can
 from ...firmware.isa.word import Tag, tag_of, value_of
 from ..outcome import Outcome, Verdict
 from .goals import Goal, Goals
@@ -13,13 +15,20 @@ _ITEMS_SHOWN = 6
 
 # The library's processes whose first argument is a stream of the user's.
 _STREAMS = {
-    ("$stream", "serve"): "the request stream",
-    ("$stream", "output"): "the output stream",
-    ("$stream", "input"): "the input stream",
+    ("$requests", "serve"): "the request stream",
+    ("$stream", "relay"): "the output stream",
     ("io", "output"): "the output stream",
-    ("io", "instream"): "the input stream",
+    ("io", "input"): "the input stream",
     ("builtin", "forward"): "an input stream",
 }
+_DIRECTIONS: dict[int, str] = {Can.READ: "the input stream", Can.WRITE: "the output stream"}
+
+
+def is_stuck(goals: Goals, sleeper: Sleeper) -> bool:
+    """As in KLIC, a stream that knows no terms may be left open."""
+    if sleeper.goal.routine.key != STREAM or not _is_open(goals, sleeper):
+        return True
+    return bool(_number(goals, sleeper.goal) & Can.TERMS)
 
 
 def deadlock(goals: Goals, found: list[Sleeper]) -> Verdict:
@@ -44,7 +53,7 @@ def deadlock(goals: Goals, found: list[Sleeper]) -> Verdict:
 def _describe(goals: Goals, sleeper: Sleeper) -> str:
     goal = sleeper.goal
     callee = goals.blame(goal).callee
-    if stream := _stream(goal):
+    if stream := _stream(goals, goal):
         subject = f"{stream} of {callee}"
         if _is_open(goals, sleeper):
             return f"{subject} waits for a message or [] on {_awaited(goals, sleeper)}"
@@ -56,13 +65,19 @@ def _describe(goals: Goals, sleeper: Sleeper) -> str:
     return f"{subject} waits for {_awaited(goals, sleeper)}"
 
 
-def _stream(goal: Goal) -> str | None:
+def _number(goals: Goals, stream: Goal) -> int:
+    return value_of(goals.stopped.follow(stream.arguments[1]))
+
+
+def _stream(goals: Goals, goal: Goal) -> str | None:
+    if goal.routine.key == STREAM:
+        return _DIRECTIONS.get(_number(goals, goal) & (Can.READ | Can.WRITE), "the stream")
     return _STREAMS.get(goal.routine.key[:2]) if goal.in_library else None
 
 
 def _is_open(goals: Goals, sleeper: Sleeper) -> bool:
     """Whether it is a stream that has served every message."""
-    if not _stream(sleeper.goal):
+    if not _stream(goals, sleeper.goal):
         return False
     rest = goals.stopped.follow(sleeper.goal.arguments[0])
     return tag_of(rest) == Tag.REF and value_of(rest) in sleeper.variables
@@ -70,10 +85,12 @@ def _is_open(goals: Goals, sleeper: Sleeper) -> bool:
 
 def _style(goals: Goals, goal: Goal) -> str:
     """The message that is being written. Only io's streams hold it back in their own module."""
+    if goal.routine.key[:2] == ("$write", "unwrap"):
+        return "putwt"
     if goal.routine.key.module == "$write":
-        style = goals.terms.read(goal.arguments[goal.routine.key.name != "visit"])
+        style = goals.terms.read(goal.arguments[1])
         if isinstance(style, Atom):
-            return style.name
+            return style.name.removeprefix("$")
     return "print"
 
 

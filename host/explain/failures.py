@@ -1,5 +1,6 @@
 """The stops that mean failure: no clause, unification, arithmetic and illegal arguments."""
 
+from ...firmware.compiler.frontend.advice import UNKNOWN_MESSAGE, left_out_message
 from ...firmware.compiler.frontend.program import Origin
 from ...firmware.compiler.syntax.terms import Atom, Place, Struct, Term
 from ...firmware.compiler.syntax.walk import subterms
@@ -98,9 +99,9 @@ def illegal(goals: Goals) -> Verdict:
     reason = goals.terms.read(stopped.operand_b(instruction))
     culprit = goals.terms.read(stopped.register(instruction.a))
     blame = goals.site(stopped.register(instruction.c))
-    if reason == Atom("unsupported"):
+    if reason == Atom(UNKNOWN_MESSAGE) and (feature := left_out_message(culprit)):
         headline = f"the message {show(culprit)} is not supported by this machine"
-        hint = "hint: docs/language.md lists what is left out"
+        hint = f"hint: it leaves out {feature}; docs/language.md lists what is left out"
         return report(stopped.image, Outcome.UNSUPPORTED, blame.place, headline, hint)
     if reason == Atom("unification fails"):
         return _unequal(goals, blame, culprit)

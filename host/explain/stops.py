@@ -12,7 +12,7 @@ from ..machine import MachineError, Options, most_heap_words
 from ..outcome import Outcome, Verdict
 from . import failures
 from .cycles import holds_cycle
-from .deadlock import deadlock
+from .deadlock import deadlock, is_stuck
 from .goals import Goal, Goals
 from .report import counted, report
 from .stopped import Stopped
@@ -61,7 +61,7 @@ def _answer_words(stopped: Stopped) -> dict[str, int]:
 
 def _finished(goals: Goals) -> Verdict:
     suspended = goals.stopped.status[tally_address(Cell.GOAL, Tally.LEFT)]
-    if suspended and (found := sleepers(goals)):
+    if suspended and (found := [each for each in sleepers(goals) if is_stuck(goals, each)]):
         return deadlock(goals, found)
     return Verdict(Outcome.SUCCESS)
 

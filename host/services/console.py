@@ -1,22 +1,33 @@
 """The program's standard input, output and error."""
 
 import os
+from functools import partial
 from typing import BinaryIO
 
-NEWLINE = 10
-END = -1
+from .reading import NEWLINE, Input
+from .streams import Stream
+
+_CHUNK = 1 << 16
 
 
-class Output:
-    """Standard output and error, kept in order in case both go to one place."""
+class Console:
+    """Output and error are kept in order, in case both go to one place. Input is taken as it
+    arrives, and a prompt is flushed before any wait for more."""
 
-    def __init__(self, stdout: BinaryIO, stderr: BinaryIO) -> None:
+    def __init__(self, stdin: BinaryIO, stdout: BinaryIO, stderr: BinaryIO) -> None:
         self.stdout = stdout
         self.stderr = stderr
+        self._read = getattr(stdin, "read1", stdin.read)
+        self._input = Input(self._more_input)
         self._current = stdout
         self._interactive = stdout.isatty()
         self._is_one_place = _same_place(stdout, stderr)
         self._mid_line = False  # where standard error goes
+
+    def stream(self, errors: bool = False) -> Stream:
+        """All the console's streams share its input."""
+        write = partial(self.write, self.stderr if errors else self.stdout)
+        return Stream("<input>", self._input, write, self.flush)
 
     def write(self, file: BinaryIO, data: bytes) -> None:
         if file is not self._current:
@@ -36,43 +47,17 @@ class Output:
         if self._mid_line:
             self.write(self.stderr, b"\n")
 
+    def complain(self, message: str) -> None:
+        self.end_line()
+        self.write(self.stderr, f"{message}\n".encode(errors="backslashreplace"))
+
+    def _more_input(self) -> bytes:
+        self.flush()
+        return self._read(_CHUNK)
+
 
 def _same_place(first: BinaryIO, second: BinaryIO) -> bool:
     try:
         return first is second or os.path.sameopenfile(first.fileno(), second.fileno())
     except OSError:  # a file in memory has no descriptor
         return False
-
-
-class Input:
-    """Standard input, taken as it arrives. A prompt is flushed before any wait for more."""
-
-    def __init__(self, stdin: BinaryIO, output: Output) -> None:
-        self._read = getattr(stdin, "read1", stdin.read)
-        self._output = output
-        self._ahead = bytearray()  # the next byte is last
-        self.ended = False
-        self.lines = 0
-
-    def get(self) -> int:
-        if not self._ahead and not self.ended:
-            self._output.flush()
-            self._ahead += self._read(1 << 16)[::-1]
-        if not self._ahead:
-            self.ended = True
-            return END
-        byte = self._ahead.pop()
-        self.lines += byte == NEWLINE
-        return byte
-
-    def unget(self, byte: int) -> None:
-        if byte != END:
-            self._ahead.append(byte)
-            self.lines -= byte == NEWLINE
-            self.ended = False
-
-    def take(self, most: int) -> bytes:
-        data = bytearray()
-        while len(data) < most and (byte := self.get()) != END:
-            data.append(byte)
-        return bytes(data)

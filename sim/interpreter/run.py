@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal
 
+from ...firmware.compiler.frontend.advice import UNKNOWN_MESSAGE, left_out_message
 from ...firmware.compiler.frontend.program import (
     DORMANT_GENERATOR,
     MAIN_PRIORITY,
     PRIMITIVES,
+    STREAM,
     WOKEN_GENERATOR,
     Builtin,
     Call,
@@ -20,6 +22,7 @@ from ...firmware.compiler.frontend.program import (
 )
 from ...firmware.compiler.syntax.terms import Atom, Place, Term, Var, Vector
 from ...firmware.compiler.syntax.writer import show_term
+from ...firmware.isa.streams import Can
 from ...firmware.isa.word import ADDRESS_BITS
 from ...host.services.requests import Host
 from .arithmetic import OutOfRange, Undefined, evaluate
@@ -65,6 +68,7 @@ class _Stop(Exception):
 def interpret(program: Program, host: Host, max_reductions: int | None = None) -> Interpretation:
     """Runs a program to its end, with no compiler and no MRB."""
     interpreter = _Interpreter(program, host, max_reductions)
+    host.start()
     try:
         stop = interpreter.run()
     except _Stop as early:
@@ -109,7 +113,7 @@ class _Interpreter:
                 self._reduce(task)
             else:
                 self._attempt(task)
-        waiting = self.scheduler.suspended
+        waiting = [each for each in self.scheduler.suspended if not _may_be_left(each.task)]
         if not waiting:
             return _Stop("success", 0)
         goals = "".join(f"\n  {self._describe(s.task)}" for s in islice(waiting, GOALS_SHOWN))
@@ -217,7 +221,8 @@ class _Interpreter:
                 raise _Stop("exit", status)
             case "$error", str(reason), goal, site:
                 message = f"{self._site(site)}: {reason}: {show_term(to_term(goal))}"
-                raise _Stop("failure", 2 if reason == "unsupported" else 1, message)
+                is_left_out = reason == UNKNOWN_MESSAGE and left_out_message(to_term(goal))
+                raise _Stop("failure", 2 if is_left_out else 1, message)
             case "$answer", answer:
                 self.answer = answer
                 return []
@@ -240,6 +245,14 @@ class _Interpreter:
         assert source.priority is not None
         [amount, *args] = build((source.priority.amount, *source.args), task.bindings)
         return f"{_show(source.callee.name, args)}@{_show('priority', [amount])}"
+
+
+def _may_be_left(task: Task) -> bool:
+    """Whether it is a stream that knows no terms, and has served every message."""
+    if not isinstance(task, Goal) or task.predicate.key != STREAM:
+        return False
+    messages, number, _ = map(follow, task.args)
+    return isinstance(messages, Variable) and isinstance(number, int) and not number & Can.TERMS
 
 
 def _has_site(clause: Clause, goal: Goal) -> bool:

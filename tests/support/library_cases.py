@@ -249,9 +249,9 @@ OUTPUT = [
     case("stream_no_list", "out([97|end])", "a", "failure", ["must be a list", "end"]),
     refused("unknown_request", "klicio:klicio([printer(_)])", "unknown message", "printer("),
     refused("unix_knows_no_terms", "unix:unix([stdout(normal([putt(a)]))])", "putt(a)"),
-    left_out("files", 'klicio:klicio([R]), later(R, read_open("a", _))', "read_open"),
+    left_out("processes", 'klicio:klicio([R]), later(R, system("ls", _))', "system"),
     left_out("sockets", 'unix:unix([R]), later(R, connect(unix("a"), _))', "connect"),
-    left_out("operators", "klicio:klicio([stdout(normal([addop(a, xfx, 700)]))])", "addop"),
+    left_out("accept", "out([accept(_)])", "accept"),
     case(
         "io_outstream",
         "io:outstream([print(f('A', 1+X)), nl, putc(97), puts(\"b\"), flush, sync(0)]), "

@@ -57,6 +57,7 @@ def run(program, on, reclaim="mrb", goal=None, **options):
     options.setdefault("max_cycles", 200_000_000)  # so that a fault ends in a failed test
     if isinstance(program, Path):
         options.setdefault("stdin", beside(program, ".in"))
+        options.setdefault("args", beside(program, ".args").split())
     return kl1.run(image_of(program, reclaim, goal), on=on, **options)
 
 

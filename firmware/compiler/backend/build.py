@@ -61,7 +61,7 @@ class _Build:
         clauses = [c for predicate in program.predicates.values() for c in predicate.clauses]
         prioritised = any(isinstance(g, Call) and g.priority for c in clauses for g in c.body)
         self.context = Context(reclaim, prioritised, DORMANT_GENERATOR in program.predicates)
-        system = library_predicates([UNIFY, DISPATCH, SERVE] if prioritised else [UNIFY])
+        system = library_predicates([UNIFY, DISPATCH, SERVE] if prioritised else [UNIFY], program)
         self.predicates: list[Predicate] = list((program.predicates | system).values())
 
     def image(self, sources: tuple[Source, ...], goal: str | None) -> Image:

@@ -10,6 +10,7 @@ from .forms import describe
 _SEE_DOCS = "docs/language.md lists what is left out"
 _FLOATS = "floating point arithmetic"
 _LOOKUP = "code looked up at run time"
+_TIMERS = "timers that bind a variable later"
 _NO_BACKTRACKING = "KL1 does not backtrack: collect the answers in a list"
 _NO_DATABASE = "a program cannot change itself: keep the state in a process's arguments"
 _PRINTING = "use builtin:print(T), or send putt(T) and nl to klicio's standard output"
@@ -53,7 +54,6 @@ _DEBUGGING_TESTS = (("display_console", 1), ("put_console", 1), ("tag_and_value"
 
 _LEFT_OUT_MODULES = {
     "inline": "inline C",
-    "timer": "timers",
     "system_control": "control of the run-time system",
     "float": _FLOATS,
     **dict.fromkeys(
@@ -63,8 +63,8 @@ _LEFT_OUT_MODULES = {
     ),
 }
 _LEFT_OUT_PREDICATES = {
-    **dict.fromkeys([("unix", "argc"), ("unix", "argv")], "the command line"),
-    ("unix", "times"): "timers",
+    **{("timer", f"instantiate_{when}"): _TIMERS for when in ("at", "after", "every")},
+    ("system_control", "postmortem"): "goals that run after the program has ended",
     **dict.fromkeys([("generic", "generic"), ("generic", "call")], _LOOKUP),
     ("generic", "apply"): _LOOKUP,
 }
@@ -79,16 +79,14 @@ _LEFT_OUT_OBJECTS = {
     "module": _LOOKUP,
     "predicate": _LOOKUP,
 }
-_LEFT_OUT_REQUESTS = {
-    **dict.fromkeys(
-        "read_open write_open append_open update_open cd unlink mktemp access chmod umask".split(),
-        "files",
-    ),
-    **dict.fromkeys(["connect", "bind"], "sockets"),
-    **dict.fromkeys(["system", "fork", "fork_with_pipes", "kill"], "other processes"),
-    **dict.fromkeys(["getenv", "putenv"], "the environment"),
+_LEFT_OUT_MESSAGES = {
+    **dict.fromkeys(["connect", "connect2", "bind", "accept", "accept2"], "sockets"),
+    **dict.fromkeys(["system", "fork", "fork_with_pipes", "pipe", "kill"], "other processes"),
     "signal_stream": "signals",
+    **dict.fromkeys(["getft", "getwft"], "KLIC's undocumented messages"),
 }
+# The reason that the library gives when a stream cannot serve a message.
+UNKNOWN_MESSAGE = "unknown message or illegal argument"
 
 
 class RefusedIfReached(CompileError):
@@ -99,10 +97,14 @@ def left_out(what: str, feature: str, place: Place) -> CompileError:
     return error(place, f"{what} is not supported: this machine leaves out {feature}", _SEE_DOCS)
 
 
-def refuse_known(module: str, name: str, arity: int, place: Place) -> None:
-    """Raise an error if this undefined goal is one of Prolog's, or one that KLIC has."""
+def refuse_predicate(module: str, name: str, arity: int, place: Place) -> None:
+    """Raise an error if this undefined predicate is one of KLIC's library."""
     if feature := _LEFT_OUT_PREDICATES.get((module, name)):
         raise left_out(f"{module}:{name}/{arity}", feature, place)
+
+
+def refuse_known(name: str, arity: int, place: Place) -> None:
+    """Raise an error if this undefined goal is one of Prolog's, or one that KLIC has."""
     if (name, arity) in _DEBUGGING_TESTS:
         refusal = left_out(f"{name}/{arity}", "KLIC's debugging tests", place)
         raise RefusedIfReached(refusal.diagnostics)
@@ -129,8 +131,13 @@ def refuse_object(kind: Term, place: Place) -> CompileError:
 
 def refuse_request(request: Term, place: Place) -> None:
     """Raise an error if this request to klicio or unix is one that only KLIC serves."""
-    if isinstance(request, Struct) and (feature := _LEFT_OUT_REQUESTS.get(request.name)):
+    if isinstance(request, Struct) and (feature := left_out_message(request)):
         raise left_out(f"{request.name}/{len(request.args)}", feature, request.place or place)
+
+
+def left_out_message(message: Term) -> str | None:
+    """What part of KLIC this request or message belongs to, if we leave that out."""
+    return _LEFT_OUT_MESSAGES.get(message.name) if isinstance(message, Struct) else None
 
 
 def refuse_constant(term: Struct, place: Place) -> None:

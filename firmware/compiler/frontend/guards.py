@@ -240,7 +240,7 @@ def _builds(term: Term, place: Place) -> CompileError:
 
 
 def _not_a_test(name: str, arity: int, place: Place) -> CompileError:
-    refuse_known("", name, arity, place)
+    refuse_known(name, arity, place)
     if (name, arity) == ("->", 2):
         return error(place, "a guard cannot hold a conditional", "write alternatives as ( A ; B )")
     hint = "call it in the body, and let another predicate or a conditional test its result"

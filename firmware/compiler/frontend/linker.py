@@ -13,11 +13,12 @@ from ..syntax.terms import Place, Var, Vector
 from ..syntax.walk import variables
 from .advice import RefusedIfReached, nearest
 from .clauses import normalise
+from .demand import Demand
 from .forms import TRUE, Form, WrittenClause
 from .library import library_module
 from .modules import DEFAULT_MODULE, Module, read_modules
 from .names import LibraryNames, UserNames
-from .program import Builtin, Call, Clause, Key, Origin, Predicate, Program
+from .program import Builtin, Call, Clause, Key, Origin, Predicate, Program, Separator
 from .slips import warn_of_singletons
 
 START = Key("$start", "$start", 0)
@@ -81,7 +82,8 @@ def load_program(
             answer_names = _start_goal(goal, modules, names, predicates, report)
         elif not report.errors:  # an error may be the reason why main is missing
             predicates[START] = _start_main(sources, modules, names)
-    reached = predicates if report.errors else _reachable([START, *extra_roots], predicates)
+    roots = [START, *extra_roots]
+    reached = predicates if report.errors else _reachable(roots, predicates, Demand())
     for key, diagnostics in refusals.items():
         if key in reached:
             report.add(CompileError(diagnostics))
@@ -91,9 +93,16 @@ def load_program(
     return Program(reached, START, list(names.sites), answer_names), report.finish()
 
 
-def library_predicates(roots: Sequence[Key]) -> dict[Key, Predicate]:
-    """The library's predicates that can be reached from `roots`."""
-    return _reachable(roots, {})
+def library_predicates(
+    roots: Sequence[Key], program: Program | None = None
+) -> dict[Key, Predicate]:
+    """The library's predicates that `roots` can reach, when they are given `program`'s terms."""
+    demand = Demand()
+    for predicate in program.predicates.values() if program else ():
+        demand.add_predicate(predicate.key)
+        for clause in predicate.clauses:
+            demand.add_clause(clause)
+    return _reachable(roots, {}, demand)
 
 
 def goal_source(goal: str) -> Source:
@@ -143,22 +152,54 @@ def _start_goal(
     return answer_names
 
 
-def _reachable(roots: Sequence[Key], defined: dict[Key, Predicate]) -> dict[Key, Predicate]:
-    """Whatever is not in `defined` comes from the library."""
+def _reachable(
+    roots: Sequence[Key], defined: dict[Key, Predicate], demand: Demand
+) -> dict[Key, Predicate]:
+    """Whatever is not in `defined` comes from the library. `demand` grows with what is linked."""
     known = dict(defined)
-    reached: dict[Key, Predicate] = {}
+    linked: dict[Key, set[int]] = {}  # the indices of each predicate's clauses
+    withheld: list[tuple[Key, int]] = []
     pending = list(reversed(roots))
-    while pending:
-        key = pending.pop()
-        if key in reached:
-            continue
-        if key not in known:
-            known |= _from_library(key)
-        # The library's predicates are cached, so each program gets lists of its own.
-        predicate = reached[key] = replace(known[key], clauses=list(known[key].clauses))
-        goals = [goal for clause in predicate.clauses for goal in clause.body]
-        pending += [goal.callee for goal in reversed(goals) if isinstance(goal, Call)]
-    return reached
+
+    def link(key: Key, indices: Sequence[int]) -> None:
+        linked[key].update(indices)
+        for clause in (known[key].clauses[index] for index in reversed(indices)):
+            demand.add_clause(clause)
+            pending.extend(goal.callee for goal in reversed(clause.body) if isinstance(goal, Call))
+
+    def wanted() -> list[tuple[Key, int]]:
+        """A predicate that is called needs at least one clause, if only to fail in."""
+        waiting = [(key, index) for key, index in withheld if index not in linked[key]]
+        needed = [(key, index) for key, index in waiting if demand.needs(known[key].clauses[index])]
+        return needed or [(key, index) for key, index in waiting if not linked[key]][:1]
+
+    while pending or (more := wanted()):
+        if not pending:
+            for key, index in more:
+                link(key, [index])
+        elif (key := pending.pop()) not in linked:
+            if key not in known:
+                known |= _from_library(key)
+            linked[key], indices = set(), range(len(known[key].clauses))
+            demand.add_predicate(key)
+            if (key.name, key.arity) in library_module(key.module).on_demand:
+                withheld += [(key, index) for index in indices]
+            else:
+                link(key, indices)
+    return {key: _with_only(known[key], indices) for key, indices in linked.items()}
+
+
+def _with_only(predicate: Predicate, indices: set[int]) -> Predicate:
+    """A copy, as the library's are cached. A missing clause leaves its separator to the next."""
+    clauses: list[Clause] = []
+    separator = Separator.NONE
+    for index, clause in enumerate(predicate.clauses):
+        if separator is not Separator.OTHERWISE and clause.separator is not Separator.NONE:
+            separator = clause.separator
+        if index in indices:
+            clauses.append(replace(clause, separator=separator if clauses else Separator.NONE))
+            separator = Separator.NONE
+    return replace(predicate, clauses=clauses)
 
 
 @cache

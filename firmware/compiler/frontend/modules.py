@@ -1,5 +1,7 @@
 """From sentences to modules: directives are obeyed, and clauses are grouped into predicates."""
 
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..syntax.diagnostics import Report, error
@@ -27,6 +29,9 @@ _RESERVED = frozenset(
     [("true", 0), *((name, 0) for name in SEPARATORS)]
     + [(name, 2) for name in (",", ";", "|", "->", ":", "@", ":-", "=", ":=", *PAIR_MACROS)]
 )
+_INCLUDE_OR_COMMENT = re.compile(
+    rb"""#[ \t]*include[ \t]*(<[^<>\n]*>|"[^"\n]*")|//[^\n]*|/\*.*?(\*/|\Z)""", re.DOTALL
+)
 
 
 @dataclass
@@ -34,6 +39,8 @@ class Module:
     name: str
     predicates: dict[Signature, list[WrittenClause]] = field(default_factory=dict)
     public: set[Signature] = field(default_factory=set)
+    # Library predicates whose clauses are linked only if they can commit: see demand.py.
+    on_demand: set[Signature] = field(default_factory=set)
     unreadable: set[str] = field(default_factory=set)  # names whose clauses had errors
 
 
@@ -99,8 +106,12 @@ class _ModuleReader:
                 self._module_name = name
                 self._modules.setdefault(name, Module(name))
             case Struct("public", declarations):
-                for declaration in declarations:
-                    self._declare_public(declaration)
+                self._module.public.update(_signatures(declarations))
+            case Struct("$on_demand", declarations):
+                self._module.on_demand.update(_signatures(declarations))
+            case Struct(":", (Atom("inline"), bytes(text))) if _only_includes(text):
+                message = "this inline: directive is ignored: it only includes C headers"
+                self._report.warn(place, message, "delete it, as there is no C here")
             case Struct("with", definitions):
                 for group in definitions:
                     for definition in operands(group, ","):
@@ -109,12 +120,6 @@ class _ModuleReader:
                 pass
             case _:
                 raise refuse_directive(directive, place)
-
-    def _declare_public(self, declarations: Term) -> None:
-        for declaration in operands(declarations, ","):
-            match declaration:
-                case Struct("/", (Atom(name), int(arity))):
-                    self._module.public.add((name, arity))
 
     def _define_constant(self, definition: Term, place: Place) -> None:
         match definition:
@@ -160,6 +165,18 @@ class _ModuleReader:
         separator = SEPARATORS[self._separator[0]] if self._separator else Separator.NONE
         clauses.append(WrittenClause(self._module_name, head, guard, body, separator))
         self._current, self._separator, self._after_error = signature, None, False
+
+
+def _signatures(declarations: Sequence[Term]) -> Iterator[Signature]:
+    for group in declarations:
+        for declaration in operands(group, ","):
+            match declaration:
+                case Struct("/", (Atom(name), int(arity))):
+                    yield name, arity
+
+
+def _only_includes(text: bytes) -> bool:
+    return not _INCLUDE_OR_COMMENT.sub(b"", text).strip()
 
 
 def _head(term: Term, place: Place) -> Form:

@@ -9,6 +9,7 @@ from .advice import (
     refuse_known,
     refuse_module,
     refuse_object,
+    refuse_predicate,
     refuse_request,
     similar_names,
 )
@@ -111,9 +112,10 @@ class UserNames:
 
     def _undefined(self, module: str, name: str, arity: int, site: Site) -> CompileError:
         own = self._modules.get(module)
+        refuse_predicate(module, name, arity, site.place)
         if not own and not library_module(module).public:
             return self._undefined_module(module, site)
-        refuse_known(module, name, arity, site.place)
+        refuse_known(name, arity, site.place)
         if own and (name, arity) in USER_TESTS:
             hint = "put it before the bar, or in a conditional: ( Test -> Body ; ... )"
             return error(site.place, f"{site.callee} is a guard test, not a body goal", hint)

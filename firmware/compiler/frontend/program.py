@@ -198,3 +198,6 @@ MAX_GOAL_ARITY = 64
 # the second. It may be left suspended when the run ends.
 DORMANT_GENERATOR = Key("$random", "dormant", 5)
 WOKEN_GENERATOR = Key("$random", "generate", 5)
+
+# Its arguments are a stream's messages and its number. One that knows no terms may be left open.
+STREAM = Key("$stream", "serve", 3)

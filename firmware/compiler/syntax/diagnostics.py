@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from .source import Source
 
 MAX_ERRORS = 50
+MAX_WARNINGS = 20
 _EXCERPT_WIDTH = 120
 _MESSAGE_WIDTH = 400
 _TAB = "    "
@@ -91,6 +93,26 @@ class Report:
             return not diagnostic.is_error, place.file, place.line, place.column
 
         return sorted(self._found, key=position)
+
+
+def render_all(diagnostics: Sequence[Diagnostic], sources: Sequence[Source]) -> list[str]:
+    """Some of the warnings, and then the errors, so that a terminal ends with what matters."""
+    warnings = [diagnostic for diagnostic in diagnostics if not diagnostic.is_error]
+    texts = [render(warning, sources) for warning in _sample(warnings)]
+    if (hidden := len(warnings) - len(texts)) > 0:
+        texts.append(f"warning: there are {len(warnings):,} warnings, and {hidden:,} not shown")
+    return texts + [render(problem, sources) for problem in diagnostics if problem.is_error]
+
+
+def _sample(warnings: list[Diagnostic]) -> list[Diagnostic]:
+    """The first of each kind, so that a common kind hides no other. Two words tell the kind."""
+    seen: Counter[str] = Counter()
+    turns = []
+    for index, warning in enumerate(warnings):
+        kind = " ".join(warning.message.split()[:2])
+        turns.append((seen[kind], index))
+        seen[kind] += 1
+    return [warnings[index] for index in sorted(index for _, index in sorted(turns)[:MAX_WARNINGS])]
 
 
 def render(diagnostic: Diagnostic, sources: Iterable[Source]) -> str:

@@ -1,5 +1,6 @@
-"""The operator table, which the reader and the writer share. Programs cannot change it."""
+"""The operator table, which the reader and the writer share. A stream may have its own."""
 
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 TERM_PRIORITY = 1200
@@ -43,26 +44,58 @@ _DECLARATIONS = (
 )
 
 
-def _table(*kinds: str) -> dict[str, Operator]:
-    def limit(letter: str, priority: int) -> int:
-        return {"x": priority - 1, "y": priority, "f": -1}[letter]
+_CLASSES = {
+    **dict.fromkeys(["fx", "fy"], "prefix"),
+    **dict.fromkeys(["xfx", "xfy", "yfx"], "infix"),
+    **dict.fromkeys(["xf", "yf"], "postfix"),
+}
 
+
+@dataclass(frozen=True)
+class Operators:
+    prefix: dict[str, Operator]
+    infix: dict[str, Operator]
+    postfix: dict[str, Operator]
+
+    def highest_priority(self, name: str) -> int:
+        """The highest priority of `name` as an operator of any kind; 0 if it is none."""
+        tables = (self.prefix, self.infix, self.postfix)
+        return max((table[name].priority for table in tables if name in table), default=0)
+
+    def adding(self, name: str, kind: str, priority: int) -> "Operators":
+        """It replaces the name's operator of that class. Raises ValueError."""
+        if not 1 <= priority <= TERM_PRIORITY:
+            raise ValueError(f"{priority} is no operator's priority")
+        table = getattr(self, which := _class_of(kind))
+        return replace(self, **{which: table | {name: _operator(priority, kind)}})
+
+    def without(self, name: str, kind: str) -> "Operators":
+        """Only the class of `kind` counts. Raises ValueError."""
+        table = getattr(self, which := _class_of(kind))
+        return replace(self, **{which: {other: table[other] for other in table if other != name}})
+
+
+def _class_of(kind: str) -> str:
+    if kind not in _CLASSES:
+        raise ValueError(f"{kind} is no type of operator")
+    return _CLASSES[kind]
+
+
+def _operator(priority: int, kind: str) -> Operator:
+    limits = {"x": priority - 1, "y": priority, "f": -1}
+    return Operator(priority, limits[kind[0]], limits[kind[-1]])
+
+
+def _table(which: str) -> dict[str, Operator]:
     return {
-        name: Operator(priority, limit(kind[0], priority), limit(kind[-1], priority))
+        name: _operator(priority, kind)
         for priority, kind, names in _DECLARATIONS
-        if kind in kinds
+        if _CLASSES[kind] == which
         for name in names.split()
     }
 
 
-PREFIX = _table("fx", "fy")
-INFIX = _table("xfx", "xfy", "yfx")
-POSTFIX = _table("xf")
+PREFIX, INFIX, POSTFIX = map(_table, ("prefix", "infix", "postfix"))
+STANDARD = Operators(PREFIX, INFIX, POSTFIX)
 
 SYMBOL_CHARACTERS = "+-*/\\^<>=~:.?@#$&`"
-
-
-def highest_priority(name: str) -> int:
-    """The highest priority of `name` as an operator of any kind; 0 if it is none."""
-    tables = (PREFIX, INFIX, POSTFIX)
-    return max((table[name].priority for table in tables if name in table), default=0)

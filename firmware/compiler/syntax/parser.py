@@ -7,7 +7,7 @@ from ...isa.word import MAX_ARITY, MAX_INT, MIN_INT
 from .charsets import Text
 from .diagnostics import CompileError, error
 from .mistakes import bad_token, missing_operand, unexpected
-from .operators import ARGUMENT_PRIORITY, INFIX, POSTFIX, PREFIX, TERM_PRIORITY, Operator
+from .operators import ARGUMENT_PRIORITY, STANDARD, TERM_PRIORITY, Operator, Operators
 from .scanner import Kind, Token, integer_in_base
 from .terms import NIL, Atom, Cons, Place, Struct, Term, Var, Vector
 
@@ -33,7 +33,10 @@ class _Frame:
 class Parser:
     """Only source has the `#` literals and a limit on nesting; a program's input has neither."""
 
-    def __init__(self, file: str, text: Text, is_source: bool) -> None:
+    def __init__(
+        self, file: str, text: Text, is_source: bool, operators: Operators = STANDARD
+    ) -> None:
+        self._operators = operators
         self._file = file
         self._characters = text.characters
         self._is_source = is_source
@@ -94,7 +97,7 @@ class Parser:
             return None
         if name == "-" and self._tokens[self._next].kind is Kind.INTEGER:
             return self._in_range(-self._take().value, token)
-        operator = PREFIX.get(name)
+        operator = self._operators.prefix.get(name)
         if operator is None or not self._has_operand(operator):
             return Atom(name, self.place(token.start))
         if operator.priority > self._limit:
@@ -108,8 +111,9 @@ class Parser:
         """Tell `- X` from `- = X`, where the first operator is only an atom."""
         if not self._starts_term(self._next):
             return False
-        token = self._tokens[self._next]
-        if token.kind is not Kind.ATOM or not (token.value in INFIX or token.value in POSTFIX):
+        token, table = self._tokens[self._next], self._operators
+        name = token.value
+        if token.kind is not Kind.ATOM or not (name in table.infix or name in table.postfix):
             return True
         if prefix.priority > self._limit:
             return False
@@ -118,7 +122,7 @@ class Parser:
             return True
         if token.value == "-" and self._tokens[after].kind is Kind.INTEGER:
             return True
-        return token.value in PREFIX and PREFIX[token.value].priority <= prefix.right
+        return name in table.prefix and table.prefix[name].priority <= prefix.right
 
     def _continue(self, term: Term, start: Token) -> Term | None:
         """Go on from a finished operand. None if another is needed; else the whole sentence."""
@@ -126,8 +130,7 @@ class Parser:
         while True:
             token = self._tokens[self._next]
             if token.kind is Kind.ATOM or token.value == ",":
-                operator = INFIX.get(token.value) or POSTFIX.get(token.value)
-                if operator and operator.priority <= self._limit and priority <= operator.left:
+                if operator := self._operator_after(priority, token.value):
                     self._next += 1
                     priority = operator.priority
                     if operator.right < 0:
@@ -148,6 +151,22 @@ class Parser:
             self._frames.pop()
             term, start = self._built(frame), frame.start
             priority, self._limit = frame.priority, frame.outer_limit
+
+    def _operator_after(self, priority: int, name: str) -> Operator | None:
+        """A name that fits both as an infix and as a postfix operator is infix before a term."""
+        infix, postfix = (
+            found if found and found.priority <= self._limit and priority <= found.left else None
+            for found in (self._operators.infix.get(name), self._operators.postfix.get(name))
+        )
+        if infix and postfix and not self._is_operand(self._next + 1):
+            return postfix
+        return infix or postfix
+
+    def _is_operand(self, index: int) -> bool:
+        token, table = self._tokens[index], self._operators
+        if token.kind is not Kind.ATOM or token.value in table.prefix:
+            return self._starts_term(index)
+        return token.value not in table.infix or self._opens_arguments(index + 1)
 
     def _open(self, name: str | None, bracket: str, start: Token) -> None:
         self._depth += 1

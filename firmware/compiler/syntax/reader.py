@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .charsets import Text, decode
 from .diagnostics import CompileError, Report, error
+from .operators import STANDARD, Operators
 from .parser import Parser
 from .scanner import LAYOUT, Kind, Token, left_open, scan
 from .source import Source, source_text
@@ -53,7 +54,9 @@ def parse_term(text: str, file: str = "<term>") -> Term:
     return parser.parse(sentences[0])
 
 
-def read_term(next_byte: Callable[[], int]) -> Term | None:
+def read_term(
+    next_byte: Callable[[], int], operators: Operators = STANDARD, file: str = "<input>"
+) -> Term | None:
     """Read a term, its period and one more byte, as `gett` does. None at the end of the input.
 
     `next_byte` gives -1 at the end. A term with a syntax error is consumed, then reported.
@@ -63,7 +66,7 @@ def read_term(next_byte: Callable[[], int]) -> Term | None:
     tokens = next(_sentences(text), None)
     if tokens is None:
         return None
-    return _parse_to_period(Parser("<input>", text, is_source=False), tokens)
+    return _parse_to_period(Parser(file, text, is_source=False, operators=operators), tokens)
 
 
 def _through_period(next_byte: Callable[[], int]) -> bytes:

@@ -4,15 +4,7 @@ import re
 from collections.abc import Callable
 from enum import Enum, auto
 
-from .operators import (
-    ARGUMENT_PRIORITY,
-    INFIX,
-    POSTFIX,
-    PREFIX,
-    SYMBOL_CHARACTERS,
-    TERM_PRIORITY,
-    highest_priority,
-)
+from .operators import ARGUMENT_PRIORITY, STANDARD, SYMBOL_CHARACTERS, TERM_PRIORITY, Operators
 from .terms import NIL, Atom, Cons, Struct, Term, Var, Vector
 from .walk import subterms
 
@@ -20,6 +12,7 @@ _SYMBOL = f"[{re.escape(SYMBOL_CHARACTERS)}]"
 _BARE_ATOM = re.compile(rf"[a-z]\w*|(?!\.\Z|.*/\*){_SYMBOL}+|\[\]|!", re.ASCII)
 _WOULD_JOIN = re.compile(rf"\w\w|{_SYMBOL}{{2}}|''".encode())
 _ESCAPED_IN_STRING = re.compile(rb'["\\\x00-\x1f]')
+_PUNCTUATION = (",", ";", "|")  # quoted, except between two operands
 _ELLIPSIS = Var("...")
 
 
@@ -46,7 +39,10 @@ class TermWriter:
     A `plain` one knows no operators and quotes no atoms.
     """
 
-    def __init__(self, emit: Callable[[bytes], object], plain: bool = False) -> None:
+    def __init__(
+        self, emit: Callable[[bytes], object], plain: bool = False, operators: Operators = STANDARD
+    ) -> None:
+        self._operators = operators
         self._emit = emit
         self._plain = plain
         self._pending: list[_Piece] = [TERM_PRIORITY]
@@ -84,7 +80,7 @@ class TermWriter:
 
     def struct(self, name: str, arity: int) -> None:
         self._fill(self._layout(name, arity), name)
-        if arity == 1 and name == "-" and not self._plain:
+        if arity == 1 and name == "-" and not self._plain and name in self._operators.prefix:
             self._minus_operand = len(self._pending) - 1
 
     def _keep_minus_apart(self) -> None:
@@ -97,17 +93,20 @@ class TermWriter:
     def _fill_with_atom(self, name: str) -> None:
         """An atom that is also an operator gets parentheses where it would be read as one."""
         text, place = self._atom(name), self._pending[-1]
-        is_bare = not self._plain and isinstance(place, int) and highest_priority(name) <= place
+        table = self._operators
+        prefix, infix, postfix = table.prefix, table.infix, table.postfix
+        fits = isinstance(place, int) and table.highest_priority(name) <= place
+        is_bare = fits and not self._plain
         following = self._pending[-2] if len(self._pending) > 1 else None
-        operator = following.decode() if isinstance(following, bytes) else ""
+        operator = following.decode(errors="replace") if isinstance(following, bytes) else ""
         is_last = following in (None, b",", b")", b"]", b"}")
-        takes_operand = name in PREFIX and (operator in PREFIX or operator in POSTFIX)
-        takes_prefix = self._after_prefix and (name in INFIX or name in POSTFIX) and not is_last
+        takes_operand = name in prefix and (operator in prefix or operator in postfix)
+        takes_prefix = self._after_prefix and (name in infix or name in postfix) and not is_last
         if is_bare and (takes_operand or takes_prefix):
             self._fill([b"(", text, b")"])
             return
         # In `- *(a)` and `[-|(a)]`, the operator would be read as the name of a structure.
-        if is_bare and name in PREFIX and not is_last:
+        if is_bare and name in prefix and not is_last:
             if following is _Mark.TAIL:
                 self._pending[-2] = _Mark.TAIL_AFTER_PREFIX
             else:
@@ -115,14 +114,14 @@ class TermWriter:
         self._fill([text], name)
 
     def _layout(self, name: str, arity: int) -> list[_Piece]:
-        text = self._atom(name)
+        text, table = self._atom(name), self._operators
         if not self._plain:
-            if arity == 1 and name in PREFIX:
-                return [text, _Mark.AFTER_PREFIX, PREFIX[name].right]
-            if arity == 1 and name in POSTFIX:
-                return [POSTFIX[name].left, text]
-            if arity == 2 and name in INFIX:
-                return [INFIX[name].left, name_bytes(name), INFIX[name].right]
+            if arity == 1 and name in table.prefix:
+                return [text, _Mark.AFTER_PREFIX, table.prefix[name].right]
+            if arity == 1 and name in table.postfix:
+                return [table.postfix[name].left, text]
+            if arity == 2 and (infix := table.infix.get(name)):
+                return [infix.left, name_bytes(name) if name in _PUNCTUATION else text, infix.right]
         return [text, b"(", *_arguments(arity), b")"]
 
     def _atom(self, name: str) -> bytes:
@@ -140,7 +139,7 @@ class TermWriter:
         """Puts a node in the next place, in parentheses if its name binds too weakly."""
         place = self._pending.pop()
         limit = place if isinstance(place, int) else ARGUMENT_PRIORITY
-        if name and not self._plain and highest_priority(name) > limit:
+        if name and not self._plain and self._operators.highest_priority(name) > limit:
             pieces = [b"(", *pieces, b")"]
         if place is _Mark.TAIL_AFTER_PREFIX:
             pieces = [_Mark.AFTER_PREFIX, *pieces]

@@ -10,16 +10,18 @@ from ....firmware.compiler.loader import load
 from ....firmware.compiler.syntax.source import Source
 from ....firmware.isa.image import Image
 from ....firmware.isa.schemes import Reclaim
+from ....host.services.system import System
 
 
 @dataclass(eq=False)
 class Program:
-    """`stdin` gives each run its input. A shipped one must print `expected`."""
+    """`stdin` and `system` give each run its own. A shipped one must print `expected`."""
 
     name: str
     sources: tuple[Source, ...]
     goal: str | None = None
     stdin: Callable[[], BinaryIO] = io.BytesIO
+    system: Callable[[], System] = System
     expected: bytes | None = None
     images: dict[Reclaim, Image] = field(default_factory=dict)
 

@@ -77,7 +77,7 @@ class Lab:
             title += f" behind a cache of {options.cache_words:,}"
         self.tell(title)
         output, errors = io.BytesIO(), io.BytesIO()
-        host = Host(image.atoms, program.stdin(), output, errors)
+        host = Host(image.atoms, program.stdin(), output, errors, program.system())
         result = execute(
             machine, image, options, host, lambda done: self.tell(f"{title}: {done:,} {unit}")
         )

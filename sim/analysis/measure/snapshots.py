@@ -25,7 +25,7 @@ def record_snapshots(program: Program, heap: int) -> dict:
     model = WatchedModel(program.image(), Options(heap, _MOST_INSTRUCTIONS))
     recorder = _Recorder(model)
     for retired in model.steps(
-        Host(model.image.atoms, program.stdin(), io.BytesIO(), io.BytesIO())
+        Host(model.image.atoms, program.stdin(), io.BytesIO(), io.BytesIO(), program.system())
     ):
         assert retired
         recorder.retire(retired)

@@ -17,7 +17,9 @@ from ....firmware.isa.image import Image
 from ....firmware.isa.schemes import Reclaim, Share
 from ....host.execution import conclude
 from ....host.machine import MachineError, Options, most_heap_words
+from ....host.services.journal import Journal
 from ....host.services.requests import Host
+from ....host.services.system import System
 from ...compiled.coverage import Coverage
 from ...compiled.machine import Simulator
 from ...interpreter import interpret
@@ -54,6 +56,7 @@ class Trial:
     max_instructions: int | None = None  # the machines are compared only so far
     never_fails: bool = False
     thorough: bool = True  # audit more often, and also try the last heap that was too small
+    args: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -106,16 +109,21 @@ class Behaviour(NamedTuple):
 
 def check(trial: Trial) -> tuple[Behaviour, Totals]:
     """Raises Fault, or else TooLong or CompileError for a program that cannot be tried."""
+    with System(trial.args) as system:
+        return _check(trial, Journal(system))
+
+
+def _check(trial: Trial, journal: Journal) -> tuple[Behaviour, Totals]:
     with _blaming("compiler"):
         image, _ = compile_sources(trial.sources, trial.goal, trial.reclaim)
     with _blaming("interpreter"):
-        expected, reductions = _interpret(trial, image)
+        expected, reductions = _interpret(trial, image, journal)
     work = reductions + _SPARE_REDUCTIONS
     limit = trial.max_instructions or work * _INSTRUCTIONS_PER_REDUCTION
-    heaps = list(_heaps(trial, image, limit, work * _WORDS_PER_REDUCTION))
+    heaps = list(_heaps(trial, image, journal, limit, work * _WORDS_PER_REDUCTION))
     totals = Totals(programs=1)
     for options in heaps[-2:] if trial.thorough else heaps[-1:]:
-        run = _LockStep(image, options, trial, limit)
+        run = _LockStep(image, options, trial, journal, limit)
         totals += run.run()
     if trial.max_instructions and run.model.stop == Stop.LIMIT:
         return expected, replace(totals, cut_short=1)
@@ -127,7 +135,9 @@ def check(trial: Trial) -> tuple[Behaviour, Totals]:
     return expected, totals
 
 
-def _heaps(trial: Trial, image: Image, instructions: int, most_room: int) -> Iterator[Options]:
+def _heaps(
+    trial: Trial, image: Image, journal: Journal, instructions: int, most_room: int
+) -> Iterator[Options]:
     """Ever larger ones, until the model alone does not run out of memory."""
     least, most = image.heap_start + image.reserve, most_heap_words(trial.cache_words)
     room = max(0, trial.heap - least) if trial.heap else trial.room
@@ -136,7 +146,7 @@ def _heaps(trial: Trial, image: Image, instructions: int, most_room: int) -> Ite
         model = Model()
         model.load(image, replace(options, max_cycles=instructions))
         with suppress(Exception):  # the audit will find what led to it
-            model.run(_host(image, io.BytesIO()))
+            model.run(_host(image, journal, io.BytesIO()))
         if model.stop != Stop.MEMORY or room >= min(most_room, most - least):
             return
         room = min(room * 3 // 2 + 1, most - least)
@@ -154,8 +164,8 @@ def _blaming(part: str) -> Iterator[None]:
         raise Fault(f"the {part} has raised {type(error).__name__}", f"  {error}") from error
 
 
-def _host(image: Image, output: io.BytesIO) -> Host:
-    return Host(image.atoms, io.BytesIO(), output, output)
+def _host(image: Image, journal: Journal, output: io.BytesIO) -> Host:
+    return Host(image.atoms, io.BytesIO(), output, output, journal.replay())
 
 
 def _behaviour(outcome: str, reductions: int, output: bytes, answers: dict[str, str]) -> Behaviour:
@@ -164,9 +174,10 @@ def _behaviour(outcome: str, reductions: int, output: bytes, answers: dict[str, 
     return Behaviour(outcome, reductions if ran_out_of_goals else None, output, answers)
 
 
-def _interpret(trial: Trial, image: Image) -> tuple[Behaviour, int]:
+def _interpret(trial: Trial, image: Image, journal: Journal) -> tuple[Behaviour, int]:
     program, _ = load_program(trial.sources, trial.goal)
-    result = interpret(program, _host(image, output := io.BytesIO()), trial.max_reductions)
+    host = _host(image, journal, output := io.BytesIO())
+    result = interpret(program, host, trial.max_reductions)
     if result.outcome == "limit":
         raise TooLong(result.message)
     if result.outcome == "failure" and trial.never_fails:
@@ -180,13 +191,16 @@ def _interpret(trial: Trial, image: Image) -> tuple[Behaviour, int]:
 
 
 class _LockStep:
-    def __init__(self, image: Image, options: Options, trial: Trial, instructions: int) -> None:
+    def __init__(
+        self, image: Image, options: Options, trial: Trial, journal: Journal, instructions: int
+    ) -> None:
         self.image, self.options, self.stalls = image, options, trial.stalls
         effort = _THOROUGH_EFFORT if trial.thorough else _QUICK_EFFORT
         self.model = Model(on_boundary=Audit(image, trial.leaks, effort=effort))
         self.model.load(image, replace(options, max_cycles=instructions))
         self._output = io.BytesIO()
-        self._host = _host(image, self._output)
+        self._host = _host(image, journal, self._output)
+        self._rtl_host = _host(image, journal, io.BytesIO())
         self._expected = self._model_steps()
         self._steps = count(1)
         self._last_cycle = 0
@@ -196,7 +210,7 @@ class _LockStep:
         try:
             with _blaming("RTL"):
                 rtl.load(self.image, self.options)
-                rtl.run(_host(self.image, io.BytesIO()), self._watch)
+                rtl.run(self._rtl_host, self._watch)
             self._compare(None)
             _compare_counters(self.model.status(), rtl.status())
         except _CutShort:

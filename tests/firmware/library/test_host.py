@@ -38,9 +38,9 @@ def test_a_prompt_shows_before_input_is_awaited_and_a_line_is_enough():
             return b"y\n"
 
     host = new_host(Keyboard(), screen)
-    send(host, "fwrite", 1, 2, *b"? ", "getc")
+    send(host, "fwrite", 1, 2, *b"? ", "getc", 0)
     assert host.reply() == ord("y")
-    send(host, "getc")
+    send(host, "getc", 0)
     assert host.reply() == ord("\n")
     assert seen == [b"? "]
 
@@ -60,7 +60,7 @@ def test_output_and_error_keep_their_order():
 
 def test_a_whole_term_is_pending_and_its_atoms_are_added():
     host = new_host(BytesIO(b"novel. next."))
-    send(host, "gett")
+    send(host, "gett", 0)
     replies = [host.decode(host.reply()) for _ in range(host.pending())]
     assert replies == [Atom("atomic"), Atom("novel"), Atom("end"), 0]
     assert host.pending() == 0

@@ -1,0 +1,82 @@
+"""Lets many runs of one program use the operating system, with the effects of one run."""
+
+import errno
+from collections import Counter, defaultdict
+from functools import partial
+from io import IOBase
+from typing import Any, cast
+
+from .system import System
+
+_Call = tuple[object, str, tuple]  # to the system or a file: the method and its arguments
+_WITHOUT_RESULT = ("write", "close")
+
+
+class Journal:
+    """The first run to make a call makes it in earnest, and the others are given its result.
+
+    So a run may go further than those before it, which were cut short. One that has gone another
+    way changes nothing: its new writes are dropped, and its other new calls fail.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.results: defaultdict[_Call, list[object]] = defaultdict(list)
+        self.calls = 0
+
+    def replay(self) -> System:
+        """The system, as one more run sees it."""
+        return cast(System, _StandIn(_Run(self), self.system))
+
+
+class _Run:
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self._made: Counter[_Call] = Counter()
+        self._calls = 0
+        self._has_strayed = False
+
+    def call(self, target: object, method: str, *arguments: object) -> object:
+        arguments = tuple(a.target if isinstance(a, _StandIn) else a for a in arguments)
+        journal, call = self._journal, (target, method, arguments)
+        results, turn = journal.results[call], self._made[call]
+        if turn == len(results):
+            self._has_strayed |= self._calls < journal.calls
+            if self._has_strayed:
+                if method in _WITHOUT_RESULT:
+                    return None
+                raise OSError(errno.ECANCELED, "the program did not do this in its first run")
+            results.append(_outcome(target, method, arguments))
+            journal.calls += 1
+        self._made[call] += 1
+        self._calls += 1
+        if isinstance(result := results[turn], OSError):
+            raise result
+        return _StandIn(self, result) if isinstance(result, IOBase) else result
+
+
+class _StandIn:
+    """For the system or one of its files."""
+
+    def __init__(self, run: _Run, target: Any) -> None:
+        self._run = run
+        self.target = target
+
+    def __getattr__(self, name: str) -> object:
+        member = getattr(self.target, name)
+        return partial(self._run.call, self.target, name) if callable(member) else member
+
+    def start(self) -> None:
+        self.target.start()
+
+    def flush(self) -> None:
+        """Each run flushes where it happens to end. That changes nothing that it has written."""
+        if not self.target.closed:
+            self.target.flush()
+
+
+def _outcome(target: object, method: str, arguments: tuple) -> object:
+    try:
+        return getattr(target, method)(*arguments)
+    except OSError as problem:
+        return problem

@@ -1,0 +1,54 @@
+"""The bytes of an input, as `getc`, `ungetc` and `fread` take them."""
+
+from collections.abc import Callable
+
+NEWLINE = 10
+END = -1
+
+
+class Input:
+    """`read` gives the next bytes as they arrive, and none at the end."""
+
+    def __init__(self, read: Callable[[], bytes]) -> None:
+        self._read = read
+        self._ahead = bytearray()  # the next byte is last
+        self.ended = False
+        self.lines = 0
+
+    @property
+    def ahead(self) -> int:
+        """How many bytes have been read from the file, and not yet by the program."""
+        return len(self._ahead)
+
+    def get(self) -> int:
+        if not self._ahead and not self._refill():
+            return END
+        byte = self._ahead.pop()
+        self.lines += byte == NEWLINE
+        return byte
+
+    def unget(self, byte: int) -> None:
+        if byte != END:
+            self._ahead.append(byte)
+            self.lines -= byte == NEWLINE
+            self.ended = False
+
+    def take(self, most: int) -> bytes:
+        data = bytearray()
+        while len(data) < most and (self._ahead or self._refill()):
+            part = slice(len(data) - most, None)
+            data += self._ahead[part][::-1]
+            del self._ahead[part]
+        self.lines += data.count(NEWLINE)
+        return bytes(data)
+
+    def forget(self) -> None:
+        """Call it when the file's position has changed."""
+        self._ahead.clear()
+        self.ended = False
+
+    def _refill(self) -> bool:
+        if not self.ended:
+            self._ahead += self._read()[::-1]
+            self.ended = not self._ahead
+        return not self.ended
