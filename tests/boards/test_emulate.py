@@ -139,6 +139,16 @@ def test_programs_that_need_the_sdram_run_on_its_board(tmp_path):
             assert ran[:2] == (0, output), ran[2]
 
 
+@pytest.mark.slow
+def test_klics_programs_run_on_a_board_with_sdram(tmp_path, empty_folder):
+    with emulating("ulx3s-85f", "--memory", "sdram") as emulator:
+        for path in programs_in("klic"):
+            command = [*KL1, "run", path, "--on", "board", "--port", emulator.port, "--args"]
+            command += beside(path, ".args").split()
+            ran = subprocess.run(command, input=beside(path, ".in"), **PIPES)
+            assert (ran.returncode, ran.stdout) == (0, beside(path, ".out")), (path, ran.stderr)
+
+
 def test_a_program_that_does_not_fit_block_ram_is_pointed_to_sdram(emulator, tmp_path):
     (tmp_path / "long.kl1").write_text(large.many_lines(1500)[0])
     ran = outcome(tmp_path, tmp_path / "long.kl1", "--on", "board", "--port", emulator.port)

@@ -47,7 +47,7 @@ ENDLESS_STEPS = {
 HEAP = 4096
 # The clock cycles of each corner, and the rows that it reads and writes in all the memories.
 TRAFFIC = {
-    "both_shared": {"mrb": (229, 250, 140), "lrc": (508, 391, 154)},
+    "both_shared": {"mrb": (227, 248, 140), "lrc": (499, 384, 154)},
     "cells": {"mrb": (964, 936, 363), "lrc": (1307, 1198, 370)},
     "cramped": {"mrb": (22617, 11617, 6506), "lrc": (23021, 12021, 6506)},
     "drop_after_counted": {"mrb": (131, 66, 19), "lrc": (210, 98, 25)},
@@ -60,7 +60,7 @@ TRAFFIC = {
     "room": {"mrb": (90946, 34695, 12634), "lrc": (100247, 33668, 12797)},
     "sharing": {"mrb": (892, 860, 360), "lrc": (2224, 1549, 445)},
     "stale_notes": {"mrb": (105, 86, 44), "lrc": (212, 147, 52)},
-    "unification": {"mrb": (1342, 1217, 509), "lrc": (1772, 1487, 525)},
+    "unification": {"mrb": (1338, 1213, 509), "lrc": (1766, 1481, 525)},
     "unusable": {"mrb": (212, 212, 98), "lrc": (314, 288, 103)},
     "wide": {"mrb": (39752, 15168, 5880), "lrc": (62550, 21887, 6620)},
 }
@@ -87,19 +87,19 @@ SPENDING = {
         "ways": 61,
     },
     ("unification", False): {
-        "step": 945,
+        "step": 941,
         "branch": 218,
         "memory": 55,
         "dereference": 118,
         "ways": 138,
     },
     ("both_shared", True): {
-        "step": 467,
-        "branch": 159,
-        "collection": 4956,
+        "step": 466,
+        "branch": 158,
+        "collection": 4948,
         "memory": 2,
         "dereference": 4,
-        "ways": 46,
+        "ways": 45,
     },
 }
 
