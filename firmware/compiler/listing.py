@@ -80,7 +80,7 @@ class SourceText:
 
 
 def routine_name(routine: Routine) -> str:
-    module, name, arity = routine.key
+    module, (_, name, arity) = routine.key.written_module, routine.key
     return f"{show_term(Atom(module))}:{show_term(Atom(name))}/{arity}"
 
 

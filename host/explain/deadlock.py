@@ -20,6 +20,10 @@ _STREAMS = {
     ("io", "output"): "the output stream",
     ("io", "input"): "the input stream",
     ("builtin", "forward"): "an input stream",
+    **{
+        (module, "serve"): "the request stream"
+        for module in ("stack", "queue", "sorted_bag", "keyed_sorted_set", "keyed_sorted_bag")
+    },
 }
 _DIRECTIONS: dict[int, str] = {Can.READ: "the input stream", Can.WRITE: "the output stream"}
 

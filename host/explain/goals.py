@@ -90,7 +90,7 @@ class Goals:
             values = {Var(f"A{index}"): part for index, part in enumerate(parts)}
             pattern = parse_term(routine.stands_for)
             return rewrite(pattern, lambda part: values[part] if isinstance(part, Var) else None)
-        module, name, _ = routine.key
+        module, name = routine.key.written_module, routine.key.name
         call = Struct(name, tuple(parts)) if parts else Atom(name)
         return call if module in (DEFAULT_MODULE, "builtin") else Struct(":", (Atom(module), call))
 
@@ -106,7 +106,7 @@ class Goals:
 
     def name(self, routine: Routine) -> str:
         if routine.origin == Origin.USER:
-            module, name, arity = routine.key
+            module, (_, name, arity) = routine.key.written_module, routine.key
             prefix = "" if module == DEFAULT_MODULE else f"{show(Atom(module))}:"
             return f"{prefix}{show(Atom(name))}/{arity}"
         names = {Origin.CONDITIONAL: "a conditional", Origin.START: "the first goal"}

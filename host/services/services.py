@@ -49,6 +49,7 @@ class Services:
         self._atom_number = atom_number
         self._serials = count()
         self._variables = VariableNames()
+        self._measure_start = 0  # in milliseconds
 
     def flush_files(self) -> None:
         for stream in self.streams.values():
@@ -293,6 +294,14 @@ class Services:
 
     def on_elapsed(self) -> Reply:
         return [min(self.system.milliseconds_since_start(), MAX_INT)]
+
+    def on_start_measure(self) -> None:
+        self._measure_start = self.system.milliseconds_since_start()
+
+    def on_report_measure(self) -> Reply:
+        milliseconds = min(self.system.milliseconds_since_start() - self._measure_start, MAX_INT)
+        self.streams[STDOUT].write(b"%d ms total\n" % milliseconds)
+        return [milliseconds]
 
 
 def _text(text: bytes) -> Reply:

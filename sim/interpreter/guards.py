@@ -91,7 +91,7 @@ def _outputs(
         return None if isinstance(follow(inputs[0]), Variable) else []
     if name == "$address":
         variable = follow(inputs[0])
-        return [variable.number & MAX_INT] if isinstance(variable, Variable) else None
+        return [variable.number & MAX_INT if isinstance(variable, Variable) else 0]
     first = known(inputs[0])
     if name in _TYPE_TESTS:
         return [] if kind_of(first) in _TYPE_TESTS[name] else None
@@ -116,6 +116,9 @@ def _outputs(
             return [compare(first, inputs[1], atom_number)]
         case "hash":
             return [_hash(first)]
+        case "$position":
+            names = _parts(known(inputs[1]), {Kind.VECTOR}) or []
+            return [names.index(first)] if first in names else None
         case "$room" | "$room_to_copy":
             return []
         case "$unshared":  # no references are counted here, so any term may be shared

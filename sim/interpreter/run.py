@@ -152,7 +152,7 @@ class _Interpreter:
         return True
 
     def _commit(self, clause: Clause, goal: Goal, bindings: Bindings) -> None:
-        if goal.predicate.origin is Origin.USER:
+        if goal.predicate.origin is Origin.USER and clause.is_reduction:
             if self.reductions >= self.limit:
                 raise self._limit_reached(goal)
             self.reductions += 1
@@ -223,6 +223,8 @@ class _Interpreter:
                 message = f"{self._site(site)}: {reason}: {show_term(to_term(goal))}"
                 is_left_out = reason == UNKNOWN_MESSAGE and left_out_message(to_term(goal))
                 raise _Stop("failure", 2 if is_left_out else 1, message)
+            case ("$collect",):
+                return []
             case "$answer", answer:
                 self.answer = answer
                 return []

@@ -2,7 +2,7 @@
 
 from kl1.firmware.compiler.syntax.writer import write_term
 from support.interpreting import run_text
-from support.running import SCHEMES, run
+from support.running import run
 
 # `later` binds its variable only when nothing else can run, so whoever needs it has to wait.
 LATER = "later(X, Value) :- give(X, Value)@lower_priority.\ngive(X, Value) :- X = Value.\n"
@@ -13,7 +13,7 @@ def answer(goal, program=LATER, **options):
     interpreted, _, _ = run_text(program, goal=goal)
     assert interpreted.outcome == "success", interpreted.message
     text = write_term(interpreted.answers["R"]).decode()
-    for reclaim in SCHEMES:
+    for reclaim in ("mrb", "lrc"):
         result = run(program, "rtl", reclaim, goal, **options)
         assert (result.status, result.answers.get("R")) == (0, text), result.message
         assert result.statistics["reductions"] == interpreted.reductions

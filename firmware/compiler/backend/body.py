@@ -56,6 +56,7 @@ class Body:
         self._made: dict[Node, Virtual] = {}
         self._spare: defaultdict[tuple[Tag, int], list[Value]] = defaultdict(list)
         self._resumed: Operand | None = None
+        self._collects = False
 
     def emit(self, counts_as_reduction: bool) -> None:
         self._at(self.row.clause.place)
@@ -73,7 +74,7 @@ class Body:
             self._at(equation.place)
             self._unify(equation)
         stacked = [call for call in self.plan.calls if call.priority is None]
-        first = stacked.pop(0) if stacked and not self._resumed else None
+        first = stacked.pop(0) if stacked and not (self._resumed or self._collects) else None
         for call in reversed(self.plan.calls):
             self._at(call.place)
             if call.priority:
@@ -89,6 +90,8 @@ class Body:
             self.writer.emit(Op.MOVE, flow=Flow.EXECUTE, target=entry, arguments=arguments)
         elif self._resumed:
             self.writer.emit(Op.RESUME, a=self._resumed)
+        elif self._collects:
+            self.writer.jump(self.context.collect)
         else:
             self.writer.emit(Op.MOVE, flow=Flow.PROCEED)
 
@@ -262,6 +265,8 @@ class Body:
                 emit(Op.WRITE, b=Literal(UNBOUND), c=inputs[0], extra=1)
             case "$resume":
                 self._resumed = inputs[0]
+            case "$collect":
+                self._collects = True
 
     def _cell(self, node: Node) -> Operand:
         """A pointer that is used in passing, and is no reference of the body's."""

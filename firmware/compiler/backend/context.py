@@ -36,6 +36,7 @@ class Context:
     save_tails: defaultdict[int, Label] = field(default_factory=lambda: defaultdict(Label))
     suspend_tails: defaultdict[int, Label] = field(default_factory=lambda: defaultdict(Label))
     schedule: Label = field(default_factory=Label)
+    collect: Label = field(default_factory=Label)
     most_waits: int = 0
 
     def record_words(self, arity: int) -> int:

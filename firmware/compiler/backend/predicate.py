@@ -124,7 +124,7 @@ class _PredicateCompiler:
                 if test not in row.tests:
                     writer.where = writer.where._replace(role=Role.BODY, place=test.place)
                     path.test(test, plan.row, cautious, cautious if plan.speculative else None)
-            counts = self.predicate.origin == Origin.USER
+            counts = self.predicate.origin == Origin.USER and row.clause.is_reduction
             Body(plan, path, self.context, self.site).emit(counts)
             writer.place(cautious)
 

@@ -1,17 +1,17 @@
 """A clause's head and guard as a row of single tests, in the order written."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from math import inf
 
 from ...isa.instructions import Op
 from ...isa.registers import Register
-from ...isa.word import MAX_INT, MIN_INT, Tag, integer_of, make, tag_of
+from ...isa.word import MAX_INT, MIN_INT, Tag, integer_of, make, tag_of, value_of
 from ..frontend import program as source
 from ..frontend.program import GUARD_TESTS, Builtin, Clause, Compare, Evaluate, Match
 from ..syntax.diagnostics import error
-from ..syntax.terms import Atom, Place, Struct, Term, Var
+from ..syntax.terms import Atom, Place, Struct, Term, Var, Vector
 from ..syntax.walk import children, subterms
 from .constants import Constants
 from .relations import ATOMIC, FLIPPED, INDEXED, INTEGER, OPERATIONS, RELATIONS, TERMS, TYPE_TESTS
@@ -232,6 +232,9 @@ def _add_test(row: Row, test: source.Test) -> None:
     elif isinstance(test, Evaluate):
         row.require(Op.INTEGER, result := row.evaluate(test.expression))
         row.match(result, test.target)
+    elif test.name == "$position":
+        atom, names, position = test.args
+        row.match(_position(row, row.value(atom), children(names)), position)
     else:
         count = GUARD_TESTS[test.name].count("i")
         inputs, patterns = [row.value(term) for term in test.args[:count]], test.args[count:]
@@ -286,6 +289,16 @@ def _argument(row: Row, number: Value, subject: Value) -> Value:
         row.compare(Op.GREATER, number, row.integer(0))
     index = row.operate(Op.SUBTRACT, number, row.integer(1))
     return row.element(Op.ARGUMENT, subject, index, _functor(row, subject)[1])
+
+
+def _position(row: Row, atom: Value, names: Sequence[Term]) -> Value:
+    """An atom's hash is its number, so it can index a table."""
+    positions = {value_of(row.constants.word(name)): at for at, name in enumerate(names)}
+    size = max(positions, default=0) + 1
+    table = row.value(Vector(tuple(positions.get(number, -1) for number in range(size))))
+    row.require(Op.ATOM, atom)
+    number = row.result(row.add(Op.HASH, atom), INTEGER)
+    return row.element(Op.ELEMENT, table, number, row.integer(size))
 
 
 def _large_ground_parts(pattern: Term) -> set[Term]:

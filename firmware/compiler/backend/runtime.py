@@ -21,7 +21,7 @@ class Runtime:
         self.vectors = {vector: Label() for vector in EntryPoint} | {
             EntryPoint.SCHEDULE: context.schedule
         }
-        self._collect, self._dispatch = Label(), Label()
+        self._collect, self._dispatch = context.collect, Label()
 
     def emit(self, start: Key) -> Code:
         writer, context = self.writer, self.context

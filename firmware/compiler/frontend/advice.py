@@ -9,7 +9,6 @@ from .forms import describe
 
 _SEE_DOCS = "docs/language.md lists what is left out"
 _FLOATS = "floating point arithmetic"
-_LOOKUP = "code looked up at run time"
 _TIMERS = "timers that bind a variable later"
 _NO_BACKTRACKING = "KL1 does not backtrack: collect the answers in a list"
 _NO_DATABASE = "a program cannot change itself: keep the state in a process's arguments"
@@ -34,7 +33,7 @@ _PROLOG_HABITS = {
     **dict.fromkeys([("findall", 3), ("bagof", 3), ("setof", 3)], _NO_BACKTRACKING),
     **dict.fromkeys([("assert", 1), ("asserta", 1), ("assertz", 1), ("retract", 1)], _NO_DATABASE),
     **dict.fromkeys([("write", 1), ("writeln", 1), ("nl", 0), ("format", 2)], _PRINTING),
-    ("call", 1): "goals are not data in KL1: match the term in a predicate of your own",
+    ("call", 1): "a term is no goal in KL1: write generic:call(predicate#(main:p/1), X)",
     ("halt", 0): "unix:exit(0) ends the run",
     **dict.fromkeys(
         [("otherwise", 0), ("alternatively", 0)],
@@ -50,34 +49,30 @@ _FOREIGN_ARITHMETIC = {
 }
 
 # Programs often keep a predicate that uses one of these after its last call has gone.
-_DEBUGGING_TESTS = (("display_console", 1), ("put_console", 1), ("tag_and_value", 3))
+_DEBUGGING_TESTS = (("tag_and_value", 3),)
 
 _LEFT_OUT_MODULES = {
     "inline": "inline C",
-    "system_control": "control of the run-time system",
     "float": _FLOATS,
     **dict.fromkeys(
-        ["variable", "gc", "keyed_bag", "keyed_set", "keyed_sorted_bag", "keyed_sorted_set"]
-        + ["parse", "unparse", "read", "write", "termio"],
-        "this library module of KLIC",
+        ["gc", "parse", "parser", "scanner", "unparse", "read", "write", "termio", "splay_tree"],
+        "this inner module of KLIC's library",
     ),
 }
 _LEFT_OUT_PREDICATES = {
     **{("timer", f"instantiate_{when}"): _TIMERS for when in ("at", "after", "every")},
     ("system_control", "postmortem"): "goals that run after the program has ended",
-    **dict.fromkeys([("generic", "generic"), ("generic", "call")], _LOOKUP),
-    ("generic", "apply"): _LOOKUP,
 }
 _OBJECT_ARGUMENTS = {
     "merge": "In, Out",
     "vector": "V, Init",
     "string": "S, Init, 8",
     "random_numbers": "List, Range, Seed",
+    "module": "Module, Name",
+    "predicate": "Predicate, Module, Name, Arity",
 }
 _LEFT_OUT_OBJECTS = {
     "float": _FLOATS,
-    "module": _LOOKUP,
-    "predicate": _LOOKUP,
 }
 _LEFT_OUT_MESSAGES = {
     **dict.fromkeys(["connect", "connect2", "bind", "accept", "accept2"], "sockets"),
@@ -145,8 +140,6 @@ def refuse_constant(term: Struct, place: Place) -> None:
     match term:
         case Struct("$~", (_,)):
             raise left_out("$~", _FLOATS, term.place or place)
-        case Struct("#", (Atom("module" | "predicate" as kind), _)):
-            raise left_out(f"{kind}#", _LOOKUP, term.place or place)
 
 
 def refuse_directive(directive: Term, place: Place) -> CompileError:

@@ -59,7 +59,8 @@ class Body:
                 yield goal, context._replace(module=module, is_qualified=True)
             case Struct(":", (module, _)):
                 message = f"a module must be named by an atom, not by {describe(module)}"
-                raise error(place, message, "looking up code at run time is not supported")
+                hint = "generic:new(predicate, ...) finds code at run time, for generic:call"
+                raise error(place, message, hint)
             case Struct("@", (goal, pragmas)):
                 for pragma in operands(pragmas, "@"):
                     context = self._with_pragma(context, pragma, place_of(pragma, place))

@@ -15,6 +15,7 @@ from .conditionals import (
     packed,
     shared_arguments,
 )
+from .errands import with_errands
 from .forms import Form, Pair, WrittenClause
 from .guards import Guard, alternatives
 from .names import Names
@@ -48,7 +49,11 @@ class _Normaliser:
             conditional, depth = self._waiting.popleft()
             key = conditional.key
             predicates[key] = Predicate(key, origin, self._clauses(conditional.branches, depth))
-        return predicates
+        return {
+            key: part
+            for predicate in predicates.values()
+            for key, part in with_errands(predicate, self._names).items()
+        }
 
     def _clauses(self, written: list[WrittenClause], depth: int) -> list[Clause]:
         clauses = []
@@ -64,7 +69,7 @@ class _Normaliser:
         self, written: WrittenClause, tests: list[Term], separator: Separator, depth: int
     ) -> Clause:
         place = written.head.place
-        scope = Scope()
+        scope = Scope(self._names.catalogue)
         head, evaluations, results = _open_head(written.head, scope)
 
         guard = Guard(scope, head, self._origin is Origin.LIBRARY)

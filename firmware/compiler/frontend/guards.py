@@ -4,7 +4,7 @@ from itertools import product
 from math import prod
 
 from ..syntax.diagnostics import CompileError, error
-from ..syntax.terms import Atom, Cons, Place, Struct, Term, Var, Vector
+from ..syntax.terms import MODULE, PREDICATE, Atom, Cons, Place, Struct, Term, Var, Vector
 from ..syntax.walk import children, is_ground, operands, rewrite, variables, with_children
 from .advice import nearest, refuse_known, refuse_module
 from .arithmetic import NAMED_OPERATORS, checked_expression, evaluation, named_evaluation
@@ -31,7 +31,7 @@ _LIBRARY_TESTS = frozenset((name, len(modes)) for name, modes in GUARD_TESTS.ite
 USER_TESTS = frozenset(
     [(name, arity) for name, arity in _LIBRARY_TESTS if not name.startswith("$")]
     + [(name, 2) for name in (*_RELATIONS, *_ORDERINGS, *_STRING_ORDERINGS)]
-    + [("vector", 1), ("string", 1), ("string", 3), ("float", 1)]
+    + [("vector", 1), ("string", 1), ("string", 3), ("float", 1), ("hash", 3)]
 )
 
 
@@ -135,6 +135,15 @@ class Guard:
             case "float", (_,):
                 self._builtin("wait", args, place)
                 self._fail(place)
+            case "hash", (term, depth, _):
+                self._builtin("wait", (term,), place)
+                self._builtin("integer", (depth,), place)
+                self._builtin("$hash", args, place)
+            case "display_console" | "put_console", (_,):
+                self._builtin("wait", args, place)
+                self._builtin("$display", args, place)
+            case ("predicate" | "module", (_,)) | ("arity", (_, _)) | ("defined", (_, _, _)):
+                self._code_method(name, args, place)
             case "\\=", (left, right):
                 self._builtin(name, (_top_level(left), _top_level(right)), place)
             case _ if (name, len(args)) in NAMED_OPERATORS:
@@ -143,6 +152,24 @@ class Guard:
                 self._builtin(name, args, place)
             case _:
                 raise _not_a_test(name, len(args), place)
+
+    def _code_method(self, name: str, args: tuple[Term, ...], place: Place) -> None:
+        def fresh(count: int) -> tuple[Term, ...]:
+            return tuple(self._scope.fresh("_", place) for _ in range(count))
+
+        self._require(args[0], place)
+        kind, parts = (MODULE, fresh(1)) if name in ("module", "defined") else (PREDICATE, fresh(3))
+        self._match(args[0], Struct(kind, parts), place)
+        if name == "arity":
+            self._match(parts[2], args[1], place)
+        if name == "defined":
+            modules, names, table = self._scope.catalogue.arity_table
+            column, line, row, flags = fresh(4)
+            self._builtin("$position", (self._named(parts[0]), modules, column), place)
+            self._builtin("$position", (args[1], names, line), place)
+            self._builtin("vector_element", (table, line, row), place)
+            self._builtin("vector_element", (row, column, flags), place)
+            self._builtin("string_element", (flags, args[2], 1), place)
 
     def _builtin(self, name: str, args: tuple[Term, ...], place: Place) -> None:
         for mode, arg in zip(GUARD_TESTS[name], args, strict=True):
@@ -211,7 +238,9 @@ class Guard:
 def _unqualified(test: Term, around: Place) -> Term:
     match test:
         case Struct(":", (Atom("generic"), Struct(":", (Struct(method, args), outputs)))):
-            return Struct(method, (*args, *operands(outputs, ":")), test.place)
+            return _direct(Struct(method, args, test.place), *operands(outputs, ":"))
+        case Struct(":", (Atom("generic"), Struct() as call)):
+            return _direct(call)
         case Struct(":", (Atom("builtin" | "functor_table" | "generic"), inner)):
             return inner
         case Struct(":", (Atom(module), inner)):
@@ -220,6 +249,14 @@ def _unqualified(test: Term, around: Place) -> Term:
             form = form_of(inner, place, "guard test")
             raise _not_a_test(f"{module}:{form.name}", form.arity, place)
     return test
+
+
+def _direct(call: Struct, *outputs: Term) -> Struct:
+    """`generic(X, method(A))` is `method(X, A)`."""
+    match call:
+        case Struct("generic", (receiver, Atom() | Struct() as method)):
+            return Struct(method.name, (receiver, *children(method), *outputs), call.place)
+    return Struct(call.name, (*call.args, *outputs), call.place)
 
 
 def _top_level(term: Term) -> Term:

@@ -18,8 +18,10 @@ from .forms import TRUE, Form, WrittenClause
 from .library import library_module
 from .modules import DEFAULT_MODULE, Module, read_modules
 from .names import LibraryNames, UserNames
+from .opaque import hiding_objects
 from .program import Builtin, Call, Clause, Key, Origin, Predicate, Program, Separator
 from .slips import warn_of_singletons
+from .tables import Tables, empty_call, is_call
 
 START = Key("$start", "$start", 0)
 _GOAL_FILE = "--goal"
@@ -82,8 +84,7 @@ def load_program(
             answer_names = _start_goal(goal, modules, names, predicates, report)
         elif not report.errors:  # an error may be the reason why main is missing
             predicates[START] = _start_main(sources, modules, names)
-    roots = [START, *extra_roots]
-    reached = predicates if report.errors else _reachable(roots, predicates, Demand())
+    reached = predicates if report.errors else _link([START, *extra_roots], predicates, names)
     for key, diagnostics in refusals.items():
         if key in reached:
             report.add(CompileError(diagnostics))
@@ -152,6 +153,21 @@ def _start_goal(
     return answer_names
 
 
+def _link(
+    roots: Sequence[Key], defined: dict[Key, Predicate], names: UserNames
+) -> dict[Key, Predicate]:
+    """Code that is linked may add to the tables, whose new rows may link more."""
+    tables = Tables(names.catalogue)
+    reached = _reachable(roots, defined, Demand())
+    while tables.learn(reached):
+        filled = {key: tables.filled(_from_library(key)[key]) for key in tables.keys}
+        reached = _reachable(roots, defined | filled, Demand())
+    if not tables.has_objects:
+        return reached
+    hidden = {key: hiding_objects(predicate, names.site) for key, predicate in reached.items()}
+    return _reachable(roots, hidden, Demand())
+
+
 def _reachable(
     roots: Sequence[Key], defined: dict[Key, Predicate], demand: Demand
 ) -> dict[Key, Predicate]:
@@ -204,6 +220,8 @@ def _with_only(predicate: Predicate, indices: set[int]) -> Predicate:
 
 @cache
 def _from_library(key: Key) -> dict[Key, Predicate]:
+    if is_call(key):
+        return {key: empty_call(key)}
     clauses = library_module(key.module).predicates.get((key.name, key.arity))
     if clauses is None:
         raise error(None, f"the library has no predicate {key.module}:{key.name}/{key.arity}")

@@ -3,7 +3,8 @@
 from typing import Protocol
 
 from ..syntax.diagnostics import CompileError, error
-from ..syntax.terms import Atom, Cons, Place, Term
+from ..syntax.terms import Atom, Cons, Place, Struct, Term, Var, Vector
+from ..syntax.walk import children
 from .advice import (
     nearest,
     refuse_known,
@@ -14,14 +15,16 @@ from .advice import (
     similar_names,
 )
 from .arithmetic import NAMED_OPERATORS, named_evaluation
+from .catalogue import Catalogue
 from .guards import USER_TESTS
 from .library import library_module, library_modules
 from .modules import Module
-from .program import PRIMITIVES, Builtin, Call, Goal, Key, Site
+from .program import MAX_GOAL_ARITY, PRIMITIVES, USERS_OWN, Builtin, Call, Goal, Key, Site
+from .tables import is_call
 
-_USER = " (user)"
 _EAGER_MODULES = ("builtin", "generic", "functor_table")
-_PROCESSES = ("print", "merge")  # built-ins that take their turn like any other goal
+# These built-ins take their turn like any other goal.
+_PROCESSES = "merge call apply generic print putc readint start_measure report_measure".split()
 # The module and the predicate behind `generic:new`, by the kind and the number of other arguments.
 _CONSTRUCTORS = {
     ("merge", 2): ("builtin", "merge"),
@@ -29,10 +32,14 @@ _CONSTRUCTORS = {
     ("string", 3): ("builtin", "new_string"),
     ("random_numbers", 2): ("$random", "new"),
     ("random_numbers", 3): ("$random", "new"),
+    ("module", 2): ("$code", "new_module"),
+    ("predicate", 4): ("$code", "new_predicate"),
 }
 
 
 class Names(Protocol):
+    catalogue: Catalogue
+
     def goal(
         self, module: str, is_qualified: bool, name: str, args: tuple[Term, ...], place: Place
     ) -> Goal:
@@ -41,15 +48,23 @@ class Names(Protocol):
     def unused(self, name: str) -> str:
         """`name`, or one like it that no written predicate has."""
 
+    def site(self, callee: str, place: Place) -> Term:
+        """The last argument of a call into the library."""
+
 
 class LibraryNames:
     """Library code sees every library predicate, and passes sites on by itself."""
+
+    def __init__(self) -> None:
+        self.catalogue = Catalogue({}, self.goal)
 
     def goal(
         self, module: str, is_qualified: bool, name: str, args: tuple[Term, ...], place: Place
     ) -> Goal:
         if name in PRIMITIVES and len(PRIMITIVES[name]) == len(args):
             return Builtin(name, args, place)
+        if is_call(key := Key(module, name, len(args))):
+            return Call(key, args, place)
         for owner in (module, "builtin"):
             if (name, len(args)) in library_module(owner).predicates:
                 return Call(Key(owner, name, len(args)), args, place)
@@ -60,6 +75,9 @@ class LibraryNames:
     def unused(self, name: str) -> str:
         return name
 
+    def site(self, callee: str, place: Place) -> Term:
+        return Var("Site")
+
 
 class UserNames:
     """A user's code sees its own modules first, then what the library declares public."""
@@ -68,6 +86,10 @@ class UserNames:
         self._modules = modules
         self._written = {name for module in modules.values() for name, _ in module.predicates}
         self.sites: dict[Site, int] = {}
+        self.catalogue = Catalogue(modules, self.goal)
+
+    def site(self, callee: str, place: Place) -> int:
+        return self.sites.setdefault(Site(callee, place), len(self.sites))
 
     def unused(self, name: str) -> str:
         while name in self._written:
@@ -76,10 +98,11 @@ class UserNames:
 
     def key(self, module: str, name: str, arity: int) -> Key:
         """The key of a user's predicate, which is never one of the library's or the compiler's."""
-        is_reserved = module.startswith("$") or module.endswith(_USER)
-        if is_reserved or (name, arity) in library_module(module).predicates:
-            return Key(module + _USER, name, arity)
-        return Key(module, name, arity)
+        is_reserved = module.startswith("$") or module.endswith(USERS_OWN)
+        key = Key(module, name, arity)
+        if is_reserved or is_call(key) or (name, arity) in library_module(module).predicates:
+            return key._replace(module=module + USERS_OWN)
+        return key
 
     def goal(
         self, module: str, is_qualified: bool, name: str, args: tuple[Term, ...], place: Place
@@ -89,6 +112,9 @@ class UserNames:
         if own and (signature in own.predicates or name in own.unreadable):
             return Call(self.key(module, *signature), args, place)
         site = Site(f"{module}:" * is_qualified + f"{name}/{len(args)}", place)
+        is_apply = signature == ("apply", 2) and (own or module == "builtin")
+        if (module == "generic" or is_apply) and (method := _method(name, args)):
+            return self._library_call("generic", *method, site)
         if signature in library_module(module).public:
             return self._library_call(module, name, args, site)
         if (module, name) == ("generic", "new") and args:
@@ -106,7 +132,7 @@ class UserNames:
             while isinstance(requests, Cons):
                 refuse_request(requests.head, site.place)
                 requests = requests.tail
-        index = self.sites.setdefault(site, len(self.sites))
+        index = self.site(site.callee, site.place)
         eager = module in _EAGER_MODULES and name not in _PROCESSES
         return Call(Key(module, name, len(args) + 1), (*args, index), site.place, eager=eager)
 
@@ -136,6 +162,17 @@ class UserNames:
             hint = f"did you mean {similar[0]}? If not, {hint}"
         message = f"undefined predicate {site.callee}: there is no module {module}"
         return error(site.place, message, hint)
+
+
+def _method(name: str, args: tuple[Term, ...]) -> tuple[str, tuple[Term, ...]] | None:
+    """The method behind `generic:name(args)`. One that is written out needs no table."""
+    match name, args:
+        case "generic", (receiver, Atom() | Struct() as inner):
+            return _method(inner.name, (receiver, *children(inner))) or (name, args)
+        case "apply", (receiver, Vector(items)) if len(items) < MAX_GOAL_ARITY:
+            return "call", (receiver, *items)
+    is_method = (name, len(args)) in library_module("generic").public or (name == "call" and args)
+    return (name, args) if is_method else None
 
 
 def _constructor(args: tuple[Term, ...], place: Place) -> tuple[str, str]:

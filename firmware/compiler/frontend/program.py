@@ -40,11 +40,14 @@ GUARD_TESTS = {
     # The rest are the library's.
     "$struct": "i",  # a structure, not a list cell
     "$bound": "i",  # fails where wait/1 would wait
-    "$address": "io",  # a number for an unbound variable; never waits
+    "$address": "io",  # a number for an unbound variable, or where a cell lies; never waits
     "$room": "i",  # this many words can be allocated; may collect and try the goal again
     "$room_to_copy": "i",  # the same for what $unique would copy
     "$unshared": "i",  # the only reference to a term known to be bound; may fail even so
     "$record": "ioo",  # a ready goal's record: the next in its chain, and its priority
+    "$position": "iio",  # of an atom in a ground vector of atoms; -1, or it fails, for another
+    "$hash": "iio",  # to a depth; errands.py takes this test and the next out of a guard
+    "$display": "i",
 }
 
 # The library's body primitives. They run in the order written, before the rest of the body, and
@@ -65,7 +68,12 @@ PRIMITIVES = {
     "$put": "ii",
     "$unlink": "io",  # a goal's record, cut from its chain
     "$resume": "i",  # runs that record after this body, before the body's calls
+    "$collect": "",  # collects garbage after this body, before the body's calls
 }
+
+
+# This follows a module's name where a user's predicate would otherwise have a library's key.
+USERS_OWN = " (user)"
 
 
 class Key(NamedTuple):
@@ -73,10 +81,14 @@ class Key(NamedTuple):
     name: str
     arity: int
 
+    @property
+    def written_module(self) -> str:
+        return self.module.removesuffix(USERS_OWN)
+
 
 @dataclass(frozen=True)
 class Match:
-    """Guard `left = right`. The left is a variable that has its value; the right is a pattern."""
+    """Guard `left = right`. The left is ground or a known variable; the right is a pattern."""
 
     left: Term
     right: Term
@@ -156,6 +168,7 @@ class Clause:
     body: tuple[Goal, ...]
     place: Place
     separator: Separator = Separator.NONE
+    is_reduction: bool = True  # false for a step that the compiler has added to a predicate
 
 
 class Origin(Enum):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..syntax.terms import Cons, Place, Struct, Term, Var
 from ..syntax.walk import rewrite
 from .advice import refuse_constant
+from .catalogue import Catalogue
 from .forms import PAIR_ARITHMETIC, PAIR_MACROS, Form, Pair, pair_variable, place_of
 
 # Given the expression of a `~( )`, arranges for it to be worked out and returns its value.
@@ -14,7 +15,8 @@ Evaluator = Callable[[Term, Place], Term]
 class Scope:
     """Made-up names hold a `#`, which no written name can."""
 
-    def __init__(self) -> None:
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
         self._made = 0
         self._pairs: dict[str, Var] = {}
         self.aliases: dict[str, Term] = {}  # what the guard has named
@@ -41,7 +43,10 @@ class Scope:
             if isinstance(part, Struct):
                 if part.name == "~" and len(part.args) == 1:
                     return evaluate(part.args[0], place_of(part, place))
+                if part.name == "`" and len(part.args) == 1:
+                    return part.args[0]
                 refuse_constant(part, place)
+                return self.catalogue.constant(part, place_of(part, place))
             return part
 
         return self.value(term) if isinstance(term, Var) else rewrite(term, self._enter, leave)

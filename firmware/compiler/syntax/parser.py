@@ -221,6 +221,8 @@ class Parser:
                     message = "a character literal holds exactly one byte"
                     raise self._error(start.start, message, 'write it as #"a"')
                 return text[0]
+            case [Cons(int(code), Atom("[]"))]:
+                return code
             case [int(base), bytes(digits)]:
                 value = integer_in_base(digits.decode("latin-1"), base)
                 if value is None:

@@ -59,3 +59,6 @@ class Vector:
 Term = int | bytes | Atom | Var | Cons | Struct | Vector
 
 NIL = Atom("[]")
+
+# The names of the structures that stand for code: (module, name, arity), and (name).
+PREDICATE, MODULE = "$predicate", "$module"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from .operators import ARGUMENT_PRIORITY, STANDARD, SYMBOL_CHARACTERS, TERM_PRIORITY, Operators
-from .terms import NIL, Atom, Cons, Struct, Term, Var, Vector
+from .terms import MODULE, NIL, PREDICATE, Atom, Cons, Struct, Term, Var, Vector
 from .walk import subterms
 
 _SYMBOL = f"[{re.escape(SYMBOL_CHARACTERS)}]"
@@ -31,6 +31,11 @@ _TAILS = (_Mark.TAIL, _Mark.TAIL_AFTER_PREFIX)
 
 # What is still to be written: text, a mark, or the place of a subterm by its highest priority.
 _Piece = bytes | _Mark | int
+
+_CODE_LAYOUTS: dict[tuple[str, int], list[_Piece]] = {
+    (PREDICATE, 3): [b"predicate#(", 0, b":", 0, b"/", 0, b")"],
+    (MODULE, 1): [b"<MODULE#", TERM_PRIORITY, b">"],
+}
 
 
 class TermWriter:
@@ -114,6 +119,8 @@ class TermWriter:
         self._fill([text], name)
 
     def _layout(self, name: str, arity: int) -> list[_Piece]:
+        if (name, arity) in _CODE_LAYOUTS:
+            return _CODE_LAYOUTS[name, arity]
         text, table = self._atom(name), self._operators
         if not self._plain:
             if arity == 1 and name in table.prefix:

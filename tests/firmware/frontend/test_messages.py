@@ -61,12 +61,11 @@ from support.normal_form import errors_of, only_error, sources_of
         ('inline:"x":[X+int]', "inline C"),
         ("generic:new(stack, X)", "user-defined generic objects"),
         ("generic:new(random_numbers, X)", "wrong number of arguments"),
-        ("X = module#main", "looked up at run time"),
         ("timer:instantiate_at(X, _)", "timers"),
         ("system_control:postmortem(m, g, X)", "postmortem/3 is not supported"),
         ('klicio:klicio([stdin(_), system("f", X)])', "system/2 is not supported"),
         ("unix:unix([connect(a, X)])", "sockets"),
-        ("display_console(X) | true", "display_console/1 is not supported"),
+        ("tag_and_value(X, _, _) | true", "tag_and_value/3 is not supported"),
     ],
 )
 def test_mistakes_in_a_clause(clause, words):
@@ -124,7 +123,7 @@ def test_errors_stop_at_a_limit():
         (":- with((N = 1)). p(N).", []),
         ("p(1). otherwise. q(2).", ["otherwise is ignored"]),
         ("p(1). alternatively.", ["alternatively is ignored"]),
-        ("p(X) :- display_console(X) | true.", ["display_console/1"]),
+        ("p(X) :- tag_and_value(X, _, _) | true.", ["tag_and_value/3"]),
     ],
 )
 def test_warnings(text, expected):
