@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..isa.image import Image, Routine
+from ..isa.floats import FLOAT_HEADER
+from ..isa.image import Image, Role, Routine
 from ..isa.instructions import MOVE_SOURCE, Flow, Instruction, Trait
 from ..isa.registers import Register, register_name
 from ..isa.word import POINTER, Tag, arity_of, integer_of, name_of, tag_of, value_of
@@ -24,6 +25,8 @@ def show_word(word: int, atoms: Sequence[str]) -> str:
         return str(integer_of(word))
     if tag == Tag.ATOM:
         return atom(value_of(word))
+    if word == FLOAT_HEADER:
+        return "float"
     if tag == Tag.FUNCTOR:
         return f"{atom(name_of(word))}/{arity_of(word)}"
     if tag == Tag.UNBOUND:
@@ -99,6 +102,9 @@ def listing(image: Image) -> Iterator[str]:
         if where.routine is not None and where.routine != routine:
             routine, line = where.routine, None
             yield "\n" + routine_name(image.routines[routine])
+        if where.routine is None and routine is not None and where.role == Role.RUNTIME:
+            routine = None
+            yield "\nfloat subroutines"
         if address in labels:
             yield labels[address]
         place = where.place if where.role.name in ("GUARD", "BODY") else None

@@ -69,7 +69,7 @@ class Op(Enum):
         "ade",
         "",
         _TEST | _ROUTINE,
-        "The name and arity of `a`, which is no vector or string.",
+        "The name and arity of `a`, which is no vector, string or float.",
     )
     ADDRESS = "ad", "", Trait.FOLLOWS, "The address of the variable `a`."
     WAIT_EQUAL = "ab", "", _TEST | Trait.LONG, "`a` and `b` are equal at every depth."
@@ -172,6 +172,7 @@ class Op(Enum):
         "The guard has waited for a variable whose first goal has the header `b`; "
         "waits again, for that one alone.",
     )
+    JUMP_TO = "a", "", Trait.ENDS | Trait.ALONE, "Goes to the code address `a`."
 
     def __new__(cls, *row: object) -> "Op":
         member = object.__new__(cls)

@@ -1,19 +1,22 @@
 """The stops that mean failure: no clause, unification, arithmetic and illegal arguments."""
 
 from ...firmware.compiler.frontend.advice import UNKNOWN_MESSAGE, left_out_message
+from ...firmware.compiler.frontend.arithmetic import typed_parts
 from ...firmware.compiler.frontend.program import Origin
-from ...firmware.compiler.syntax.terms import Atom, Place, Struct, Term
+from ...firmware.compiler.syntax.reader import parse_term
+from ...firmware.compiler.syntax.terms import Atom, Float, Place, Struct, Term, Var
 from ...firmware.compiler.syntax.walk import subterms
 from ...firmware.isa.image import Role
 from ...firmware.isa.instructions import Op
-from ...firmware.isa.registers import FAILED_LEFT, FAILED_RIGHT
-from ...firmware.isa.word import MAX_INT, MIN_INT, Tag, make, tag_of
+from ...firmware.isa.registers import FAILED_LEFT, FAILED_RIGHT, Register
+from ...firmware.isa.word import MAX_INT, MIN_INT, Tag, make, name_of
 from ..outcome import Outcome, Verdict
 from .goals import Blame, Goal, Goals
 from .report import report
 from .terms import show
 
 _CLAUSES_SHOWN = 6
+_RANGE_HINT = f"hint: integers have 32 bits, from {MIN_INT:,} to {MAX_INT:,}"
 # How each instruction that can overflow is written, given its two operands.
 _OPERATIONS = {
     Op.ADD: "{} + {}",
@@ -78,6 +81,8 @@ def unification(goals: Goals) -> Verdict:
 def arithmetic(goals: Goals) -> Verdict:
     stopped = goals.stopped
     instruction, where = stopped.image.code[stopped.pc], stopped.image.where[stopped.pc]
+    if where.role == Role.RUNTIME:
+        return _float_too_large(goals)
     left = goals.terms.read(stopped.register(instruction.a))
     right = goals.terms.read(stopped.operand_b(instruction))
     operation = _OPERATIONS[instruction.op].format(show(left), show(right))
@@ -89,8 +94,17 @@ def arithmetic(goals: Goals) -> Verdict:
     shifts = instruction.op in (Op.SHIFT_LEFT, Op.SHIFT_RIGHT)
     if shifts and isinstance(right, int) and right < 0:
         return _failure(goals, place, f"negative shift count in {operation}", *details)
-    hint = f"hint: integers have 32 bits, from {MIN_INT:,} to {MAX_INT:,}"
-    return _failure(goals, place, f"integer overflow in {operation}", *details, hint)
+    return _failure(goals, place, f"integer overflow in {operation}", *details, _RANGE_HINT)
+
+
+def _float_too_large(goals: Goals) -> Verdict:
+    """Of the float subroutines only the one for int/1 can overflow, and it calls no other."""
+    call = name_of(goals.stopped.register(Register.LINK)) - 1
+    where, details = goals.stopped.image.where[call], []
+    if (routine := goals.routine_at(call)) and where.role == Role.GUARD:
+        details.append(f"goal: {goals.show(goals.in_registers(routine))}")
+    headline = "integer overflow in int/1: the float is too large, or is NaN"
+    return _failure(goals, where.place, headline, *details, _RANGE_HINT)
 
 
 def illegal(goals: Goals) -> Verdict:
@@ -127,9 +141,15 @@ def _why_not_computed(goals: Goals, goal: Goal) -> str:
     assert isinstance(term, Struct)
     if term.name == "@":
         return f"the priority {goals.terms.show(goal.arguments[0])} is not an integer"
-    for word in map(goals.stopped.follow, goal.arguments[:-1]):
-        if tag_of(word) not in (Tag.INT, Tag.REF):
-            return f"the operand {goals.terms.show(word)} is not an integer"
+    assert goal.routine.stands_for
+    pattern = parse_term(goal.routine.stands_for)
+    assert isinstance(pattern, Struct)
+    for part, is_float in typed_parts(pattern.args[1], is_float=term.name == "$:="):
+        if isinstance(part, Var):
+            operand = goals.terms.read(goal.arguments[int(part.name[1:])])
+            if not isinstance(operand, Var | (Float if is_float else int)):
+                kind = "a float" if is_float else "an integer"
+                return f"the operand {show(operand)} is not {kind}"
     if any(isinstance(part, Struct) and part.name in ("/", "mod") for part in subterms(term)):
         return "division by zero"
     return "an operand is not an integer"

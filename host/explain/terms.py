@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...firmware.compiler.syntax.terms import Atom, Cons, Struct, Term, Var, Vector
+from ...firmware.compiler.syntax.terms import Atom, Cons, Float, Struct, Term, Var, Vector
 from ...firmware.compiler.syntax.writer import show_term
+from ...firmware.isa.floats import FLOAT_HEADER, float_of
 from ...firmware.isa.word import Tag, integer_of, name_of, tag_of, value_of
 from .stopped import Stopped
 
@@ -72,6 +73,8 @@ class Terms:
             term: Term | None = None
             if tag_of(word) not in _COMPOUND:
                 term = self._leaf(word, extent)
+            elif tag_of(word) == Tag.STRUCT and stopped.word(value_of(word)) == FLOAT_HEADER:
+                term = Float(float_of(*map(integer_of, stopped.words(stopped.parts(word)))))
             elif nodes < 0 or depth >= extent.depth or position >= extent.length:
                 term = ELLIPSIS
             elif value_of(word) in on_path:

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ...firmware.compiler.syntax.terms import Atom, Cons, Struct, Term, Var, Vector
+from ...firmware.compiler.syntax.terms import Atom, Cons, Float, Struct, Term, Var, Vector
 from ...firmware.compiler.syntax.walk import subterms
 from ...firmware.compiler.syntax.writer import name_bytes
+from ...firmware.isa.floats import fields_of
 
 Item = int | Atom  # what one word carries
 
@@ -38,6 +39,8 @@ def building_operations(term: Term) -> Iterator[Item]:
             case bytes():
                 yield from (Atom("string"), len(node))
                 yield from node
+            case Float():
+                yield from (Atom("float"), 0, *fields_of(node.value))
             case _:
                 yield from (Atom("atomic"), node)
     yield from (Atom("end"), 0)
@@ -61,6 +64,8 @@ def wrap(term: Term) -> Term:
                 kind, inner = "atom", node
             case bytes():
                 kind, inner = "string", node
+            case Float():
+                kind, inner = "floating_point", node
             case int():
                 kind, inner = "integer", node
         stack.append(Struct(kind, (inner,)))

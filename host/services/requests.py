@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 from ...firmware.compiler.syntax.terms import Atom
 from ...firmware.isa import word as words
+from ...firmware.isa.floats import FLOAT_NAME
 from .building import Item
 from .console import Console
 from .errors import HostError
@@ -69,6 +70,8 @@ class Host:
         if name not in self._numbers:
             if len(self.atoms) >= MAX_ATOMS:
                 raise HostError(f"the program has made more than {MAX_ATOMS:,} atoms")
+            if len(self.atoms) == FLOAT_NAME:  # which no atom may have
+                self.atoms.append("")
             self._numbers[name] = len(self.atoms)
             self.atoms.append(name)
         return self._numbers[name]

@@ -10,10 +10,12 @@ from itertools import count
 
 from ...firmware.compiler.syntax.diagnostics import CompileError, Diagnostic
 from ...firmware.compiler.syntax.reader import read_term
-from ...firmware.compiler.syntax.terms import Atom, Struct, Term, Var
-from ...firmware.compiler.syntax.writer import TermWriter, name_bytes
+from ...firmware.compiler.syntax.terms import Atom, Float, Struct, Term, Var
+from ...firmware.compiler.syntax.writer import TermWriter, float_text, name_bytes
+from ...firmware.isa.floats import fields_of, float_of
 from ...firmware.isa.streams import STDERR, STDIN, STDOUT, Can, stream_number
 from ...firmware.isa.word import MAX_INT
+from .atof import atof
 from .building import Item, building_operations, wrap
 from .console import Console
 from .errors import HostError
@@ -182,6 +184,9 @@ class Services:
     def on_string(self, stream: Stream, text: bytes) -> None:
         _term(stream).add(partial(TermWriter.leaf, term=text))
 
+    def on_float(self, stream: Stream, exponent: int, high: int, low: int) -> None:
+        _term(stream).add(partial(TermWriter.leaf, term=Float(float_of(exponent, high, low))))
+
     def on_name(self, stream: Stream, name: bytes) -> None:
         _term(stream).add(partial(TermWriter.leaf, term=Var(_name(name))))
 
@@ -241,6 +246,14 @@ class Services:
                     return [Atom("exit"), stream.status_on_error]
             else:
                 return building_operations(convert(term))
+
+    # The text of floats
+
+    def on_float_text(self, exponent: int, high: int, low: int) -> Reply:
+        return _text(float_text(float_of(exponent, high, low)))
+
+    def on_text_float(self, text: bytes) -> Reply:
+        return fields_of(atof(text))
 
     # Atoms
 

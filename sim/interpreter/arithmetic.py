@@ -1,11 +1,14 @@
-"""Integer expressions, in 32 bits."""
+"""Expressions: integers in 32 bits, and floats as Python has them."""
 
+import math
 import operator
 from collections.abc import Callable
 from functools import lru_cache
 
-from ...firmware.compiler.syntax.terms import Struct, Term, Var
+from ...firmware.compiler.frontend.program import Evaluate
+from ...firmware.compiler.syntax.terms import Float, Struct, Term, Var
 from ...firmware.isa.word import MAX_INT, MIN_INT, VALUE_BITS
+from .floats import OPERATIONS
 from .values import Bindings, Variable, known
 
 
@@ -29,7 +32,13 @@ def _shift_count(count: int) -> int:
     return min(count, VALUE_BITS)
 
 
-_BINARY: dict[str, Callable[[int, int], int]] = {
+def _whole_part(x: float) -> int:
+    if not math.isfinite(x):
+        raise OutOfRange("integer overflow")
+    return int(x)
+
+
+_BINARY: dict[str, Callable[..., int]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -43,11 +52,12 @@ _BINARY: dict[str, Callable[[int, int], int]] = {
     "min": min,
     "max": max,
 }
-_UNARY: dict[str, Callable[[int], int]] = {
+_UNARY: dict[str, Callable[..., int]] = {
     "-": operator.neg,
     "+": operator.pos,
     "\\": operator.invert,
     "abs": abs,
+    "int": _whole_part,
 }
 RELATIONS: dict[str, Callable[[int, int], bool]] = {
     "<": operator.lt,
@@ -60,41 +70,51 @@ RELATIONS: dict[str, Callable[[int, int], bool]] = {
 
 
 @lru_cache(maxsize=4096)
-def _postfix(expressions: tuple[Term, ...]) -> list[Term]:
+def _postfix(expressions: tuple[Term, ...], is_float: bool) -> list[tuple[Term, bool]]:
+    """Each node, and whether its value is a float."""
     order = []
-    stack = list(expressions)
+    stack = [(expression, is_float) for expression in expressions]
     while stack:
-        order.append(node := stack.pop())
+        order.append(stack.pop())
+        node, is_float = order[-1]
         if isinstance(node, Struct):
-            stack += node.args
+            converts = node.name in ("int", "float")
+            stack += [(operand, is_float != converts) for operand in node.args]
     return order[::-1]
 
 
-def evaluate(expressions: tuple[Term, ...], bindings: Bindings) -> list[int]:
+def result_of(step: Evaluate, bindings: Bindings) -> int | Float:
+    [result] = evaluate((step.expression,), bindings, step.is_float)
+    return Float(result) if step.is_float else result
+
+
+def evaluate(expressions: tuple[Term, ...], bindings: Bindings, is_float: bool = False) -> list:
     """Waits for all the operands, from the left, before it computes anything."""
-    nodes = _postfix(expressions)
-    operands = {}
-    for node in nodes:
-        if isinstance(node, Var):
-            if node.name not in bindings:
-                bindings[node.name] = Variable()
-            value = known(bindings[node.name])
-            if not isinstance(value, int):
-                raise Undefined("an integer is needed")
-            operands[node.name] = value
-    stack: list[int] = []
-    for node in nodes:
-        if isinstance(node, Var):
-            stack.append(operands[node.name])
-        elif isinstance(node, int):
-            stack.append(node)
-        elif not isinstance(node, Struct):
-            raise Undefined("an integer is needed")
+    nodes = _postfix(expressions, is_float)
+    leaves = [_number(n, kind, bindings) for n, kind in nodes if not isinstance(n, Struct)][::-1]
+    stack: list = []
+    for node, gives_float in nodes:
+        if not isinstance(node, Struct):
+            stack.append(leaves.pop())
+            continue
+        count = len(node.args)
+        if gives_float:
+            operation = float if node.name == "float" else OPERATIONS[node.name, count]
+            result = operation(*stack[-count:])
         else:
-            last = stack.pop()
-            unary = len(node.args) == 1
-            result = _UNARY[node.name](last) if unary else _BINARY[node.name](stack.pop(), last)
+            result = (_UNARY if count == 1 else _BINARY)[node.name](*stack[-count:])
             if not MIN_INT <= result <= MAX_INT:
                 raise OutOfRange("integer overflow")
-            stack.append(result)
+        stack[-count:] = [result]
     return stack
+
+
+def _number(leaf: Term, is_float: bool, bindings: Bindings) -> int | float:
+    if isinstance(leaf, Var) and leaf.name not in bindings:
+        bindings[leaf.name] = Variable()
+    value = known(bindings[leaf.name]) if isinstance(leaf, Var) else leaf
+    if isinstance(value, Float) and is_float:
+        return value.value
+    if isinstance(value, int) and not is_float:
+        return value
+    raise Undefined("a float is needed" if is_float else "an integer is needed")

@@ -4,13 +4,15 @@ from collections.abc import Callable, Sequence
 from zlib import crc32
 
 from ...firmware.compiler.frontend.program import GUARD_TESTS, Compare, Evaluate, Match, Test
-from ...firmware.compiler.syntax.terms import Atom, Term, Var
+from ...firmware.compiler.syntax.terms import Atom, Float, Term, Var
+from ...firmware.isa.floats import fields_of
 from ...firmware.isa.word import MAX_INT
-from .arithmetic import RELATIONS, Undefined, evaluate
+from .arithmetic import RELATIONS, Undefined, evaluate, result_of
 from .values import (
     Bindings,
     Compound,
     Kind,
+    Known,
     Value,
     Variable,
     build,
@@ -30,6 +32,7 @@ _TYPE_TESTS = {
     "atom": {Kind.ATOM},
     "atomic": {Kind.INTEGER, Kind.ATOM},
     "list": {Kind.CONS},
+    "float": {Kind.FLOAT},
     "$struct": {Kind.STRUCT},
 }
 _SIZED = {"vector": Kind.VECTOR, "string": Kind.STRING}
@@ -53,8 +56,8 @@ def match(patterns: Sequence[Term], values: Sequence[Value], bindings: Bindings)
                 return False
             continue
         value = known(value)
-        if isinstance(pattern, int | Atom):
-            if value != (pattern if isinstance(pattern, int) else pattern.name):
+        if isinstance(pattern, int | Float | Atom):
+            if top(value) != (pattern.name if isinstance(pattern, Atom) else top(pattern)):
                 return False
             continue
         kind, name, parts = split(pattern)
@@ -69,9 +72,10 @@ def passes(
 ) -> bool:
     try:
         if isinstance(test, Compare):
-            return RELATIONS[test.relation](*evaluate((test.left, test.right), bindings))
+            sides = evaluate((test.left, test.right), bindings, test.is_float)
+            return RELATIONS[test.relation.removeprefix("$")](*sides)
         if isinstance(test, Evaluate):
-            return match((test.target,), evaluate((test.expression,), bindings), bindings)
+            return match((test.target,), [result_of(test, bindings)], bindings)
     except Undefined:
         return False
     if isinstance(test, Match):
@@ -87,6 +91,8 @@ def _outputs(
     """What a built-in test gives, or None if it fails."""
     if name == "current_priority":
         return [priority]
+    if name == "$floats":
+        return []
     if name == "$bound":
         return None if isinstance(follow(inputs[0]), Variable) else []
     if name == "$address":
@@ -119,6 +125,8 @@ def _outputs(
         case "$position":
             names = _parts(known(inputs[1]), {Kind.VECTOR}) or []
             return [names.index(first)] if first in names else None
+        case "$float_fields":
+            return list(fields_of(first.value)) if isinstance(first, Float) else None
         case "$room" | "$room_to_copy":
             return []
         case "$unshared":  # no references are counted here, so any term may be shared
@@ -136,17 +144,20 @@ def _element(parts: list[Value], index: Value, first: int) -> list[Value] | None
     return None
 
 
-def _principal(value: int | str | Compound) -> object:
-    """All vectors are alike here, and so are all strings."""
+def _principal(value: Known) -> object:
+    """All vectors are alike here, and so are all strings and all floats."""
     kind = kind_of(value)
-    return (kind,) if kind in _SIZED.values() else top(value)
+    return (kind,) if kind in (*_SIZED.values(), Kind.FLOAT) else top(value)
 
 
-def _hash(value: int | str | Compound) -> int:
+def _hash(value: Known) -> int:
     """Waits for the whole term, but only its top counts: that is the same however it is shared."""
+    if isinstance(value, Float) and abs(value.value) <= MAX_INT:
+        value = int(value.value)
     if isinstance(value, int) and value >= 0:
         return value
     for part, _ in pairs(value, value):
         known(part)
     parts = value.parts if isinstance(value, Compound) else []
-    return crc32(ascii([top(known(part)) for part in (value, *parts)]).encode()) & MAX_INT
+    tops = [Kind.FLOAT if isinstance(p, Float) else top(p) for p in map(known, (value, *parts))]
+    return crc32(ascii(tops).encode()) & MAX_INT

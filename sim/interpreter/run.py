@@ -20,12 +20,13 @@ from ...firmware.compiler.frontend.program import (
     Separator,
     Unify,
 )
-from ...firmware.compiler.syntax.terms import Atom, Place, Term, Var, Vector
+from ...firmware.compiler.syntax.terms import Atom, Float, Place, Term, Var, Vector
 from ...firmware.compiler.syntax.writer import show_term
+from ...firmware.isa.floats import float_of
 from ...firmware.isa.streams import Can
 from ...firmware.isa.word import ADDRESS_BITS
 from ...host.services.requests import Host
-from .arithmetic import OutOfRange, Undefined, evaluate
+from .arithmetic import OutOfRange, Undefined, evaluate, result_of
 from .guards import match, passes
 from .scheduler import Delayed, Goal, Scheduler, Task
 from .values import (
@@ -174,7 +175,7 @@ class _Interpreter:
         source, bindings = task.source, task.bindings
         try:
             if isinstance(source, Evaluate):
-                [value] = evaluate((source.expression,), bindings)
+                value = result_of(source, bindings)
                 self._unify(*build((source.target,), bindings), value, place=task.place)
                 return
             priority = task.priority
@@ -212,6 +213,8 @@ class _Interpreter:
                 return [Compound(kind, "", [0] * length)]
             case "$new_functor", str(functor), int(arity):
                 return [Compound(Kind.STRUCT, functor, [0] * arity)]
+            case "$new_float", int(exponent), int(high), int(low):
+                return [Float(float_of(exponent, high, low))]
             case "$unique", Compound() as whole:
                 return [Compound(whole.kind, whole.name, whole.parts.copy())]
             case "$exchange", Compound() as whole, int(index), new:
@@ -243,7 +246,8 @@ class _Interpreter:
             return _show(task.predicate.key.name, task.args)
         source = task.source
         if isinstance(source, Evaluate):
-            return _show(":=", build((source.target, source.expression), task.bindings))
+            name = "$:=" if source.is_float else ":="
+            return _show(name, build((source.target, source.expression), task.bindings))
         assert source.priority is not None
         [amount, *args] = build((source.priority.amount, *source.args), task.bindings)
         return f"{_show(source.callee.name, args)}@{_show('priority', [amount])}"

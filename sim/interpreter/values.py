@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import count
 from typing import TYPE_CHECKING
 
-from ...firmware.compiler.syntax.terms import Atom, Cons, Struct, Term, Var, Vector
+from ...firmware.compiler.syntax.terms import Atom, Cons, Float, Struct, Term, Var, Vector
 
 if TYPE_CHECKING:
     from .scheduler import Suspension
@@ -21,8 +22,9 @@ class Kind(IntEnum):
     ATOM = 1
     CONS = 2
     STRUCT = 3
-    VECTOR = 4
-    STRING = 5
+    FLOAT = 4
+    VECTOR = 5
+    STRING = 6
 
 
 @dataclass(slots=True, eq=False)
@@ -39,7 +41,8 @@ class Compound:
     parts: list[Value]
 
 
-Value = int | str | Variable | Compound  # a str is an atom
+Known = int | str | Float | Compound  # a str is an atom
+Value = Known | Variable
 Bindings = dict[str, Value]  # of a clause's variables
 
 
@@ -56,21 +59,25 @@ def follow(value: Value) -> Value:
     return value
 
 
-def known(value: Value) -> int | str | Compound:
+def known(value: Value) -> Known:
     value = follow(value)
     if isinstance(value, Variable):
         raise Unbound(value)
     return value
 
 
-def kind_of(value: int | str | Compound) -> Kind:
+def kind_of(value: Known) -> Kind:
     if isinstance(value, Compound):
         return value.kind
+    if isinstance(value, Float):
+        return Kind.FLOAT
     return Kind.INTEGER if isinstance(value, int) else Kind.ATOM
 
 
-def top(value: int | str | Compound) -> object:
+def top(value: Known) -> object:
     """All that can be seen of a value without looking at its parts."""
+    if isinstance(value, Float):  # a tuple would take one NaN for equal to itself
+        return object() if math.isnan(value.value) else (Kind.FLOAT, value.value)
     return (value.kind, value.name, len(value.parts)) if isinstance(value, Compound) else value
 
 
@@ -95,7 +102,7 @@ def build(terms: tuple[Term, ...], bindings: Bindings) -> list[Value]:
                 if term.name not in bindings:
                     bindings[term.name] = Variable()
                 parts.append(bindings[term.name])
-            elif isinstance(term, int):
+            elif isinstance(term, int | Float):
                 parts.append(term)
             elif isinstance(term, Atom):
                 parts.append(term.name)
@@ -123,7 +130,9 @@ def equal(left: Value, right: Value) -> bool:
 
 
 def compare(left: Value, right: Value, atom_number: Callable[[str], int]) -> int:
-    def rank(value: int | str | Compound) -> tuple[object, ...]:
+    def rank(value: Known) -> tuple[object, ...]:
+        if isinstance(value, Float):
+            return Kind.FLOAT, value.value
         if not isinstance(value, Compound):
             return kind_of(value), value if isinstance(value, int) else atom_number(value)
         if value.kind is Kind.STRING:
@@ -132,7 +141,7 @@ def compare(left: Value, right: Value, atom_number: Callable[[str], int]) -> int
 
     for a, b in pairs(left, right):
         first, second = rank(known(a)), rank(known(b))
-        if first != second:
+        if first < second or first > second:  # NaN is neither
             return -1 if first < second else 1
     return 0
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ...firmware.isa.floats import FLOAT_FIELDS, FLOAT_HEADER, NAN_EXPONENT, ZERO_EXPONENT
 from ...firmware.isa.instructions import PARTS_AT_ONCE, Instruction, Op
 from ...firmware.isa.word import (
     MAX_INT,
@@ -33,9 +34,10 @@ class _Parts(NamedTuple):
 class _Walk:
     """Goes through two terms from the left. Its work stack lies in the free part of the heap."""
 
-    def __init__(self, m: State, hashing: bool = False) -> None:
+    def __init__(self, m: State, hashing: bool = False, equating: bool = False) -> None:
         self.m = m
         self.hashing = hashing
+        self.equating = equating
         self.hash = 0
         self.pending: list[_Pair | _Parts] = []
         self.words = 0  # that the pending entries take
@@ -84,6 +86,10 @@ class _Walk:
             size = min(heap[left], heap[right])
         elif difference := self._order_words(heap[left], heap[right]):
             return difference
+        elif heap[left] == FLOAT_HEADER:
+            if NAN_EXPONENT in (heap[left + 1], heap[right + 1]):
+                return int(self.equating)  # NaN equals nothing, but comes before or after nothing
+            size = 1 if heap[left + 1] == ZERO_EXPONENT else FLOAT_FIELDS
         else:
             size = arity_of(heap[left]) if tag == Tag.STRUCT else heap[left]
         self._push_parts(_Parts(left + 1, right + 1, size))
@@ -130,7 +136,7 @@ class _Walk:
 @means(Op.WAIT_EQUAL)
 def wait_equal(m: State, i: Instruction) -> int | None:
     x, y = m.bound_a(i), m.bound_b(i)
-    equal = _Walk(m).order(x, y) == 0 if x & POINTER else same(x, y)
+    equal = _Walk(m, equating=True).order(x, y) == 0 if x & POINTER else same(x, y)
     return None if equal else i.target
 
 

@@ -1,5 +1,6 @@
 """The meanings of the instructions that test and take apart."""
 
+from ...firmware.isa.floats import FLOAT_HEADER
 from ...firmware.isa.instructions import Instruction, Op
 from ...firmware.isa.word import (
     CONS_ATOM,
@@ -98,6 +99,11 @@ def branch_below(m: State, i: Instruction) -> int | None:
     return i.target if integer_of(m.a(i)) < integer_of(m.b(i)) else None
 
 
+@means(Op.JUMP_TO)
+def jump_to(m: State, i: Instruction) -> int:
+    return name_of(m.a(i))
+
+
 @means(Op.IN_RANGE, Op.ELEMENT, Op.ARGUMENT)
 def element(m: State, i: Instruction) -> int | None:
     index = integer(m.bound_b(i))
@@ -114,6 +120,8 @@ def functor(m: State, i: Instruction) -> int | None:
     term = m.bound_a(i)
     if tag_of(term) == Tag.STRUCT:
         header = m.heap[term & VALUE_MASK]
+        if header == FLOAT_HEADER:
+            return i.target
         name, arity = make(Tag.ATOM, name_of(header)), arity_of(header)
     elif tag_of(term) == Tag.LIST:
         name, arity = make(Tag.ATOM, CONS_ATOM), 2

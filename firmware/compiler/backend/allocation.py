@@ -57,7 +57,7 @@ def liveness(code: Code, arguments: Live, save: Label) -> dict[Draft, tuple[Live
 def needs_goal(draft: Draft) -> bool:
     """Whether the draft may stop the machine with a report of the goal, or put the goal away."""
     in_guard = draft.where.role == Role.GUARD
-    return draft.op == Op.SUSPEND or (in_guard and draft.op.has(Trait.OVERFLOWS))
+    return draft.op == Op.SUSPEND or (in_guard and (draft.op.has(Trait.OVERFLOWS) or draft.returns))
 
 
 class RegisterAllocator:

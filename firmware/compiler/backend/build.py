@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ...isa.encoding import WIDEST
+from ...isa.floats import FLOAT_NAME
 from ...isa.image import Image, Routine, Where
 from ...isa.instructions import Instruction
 from ...isa.registers import FIRST_ARGUMENT, WAIT_AREA
 from ...isa.schemes import Reclaim
-from ...isa.word import NAME_BITS
+from ..frontend.floats import makes_floats
 from ..frontend.linker import library_predicates, load_program
 from ..frontend.program import DORMANT_GENERATOR, Call, Origin, Predicate, Program
 from ..syntax.diagnostics import Diagnostic, error
@@ -25,11 +26,12 @@ from .predicate import compile_predicate, site_argument
 from .provenance import multiple_references
 from .pruning import prune
 from .runtime import DISPATCH, SERVE, UNIFY, Runtime
+from .subroutines import place_registers
 
 # Beyond a body's words and its saved goal: the collector's roots, and what was taken to resume it,
 # which is the rest of a woken chain or the seven words of `run` in library/system.kl1.
 _SCHEDULER_WORDS = 12
-MAX_ATOMS = 1 << (NAME_BITS - 1)
+MAX_ATOMS = FLOAT_NAME
 
 
 def compile_sources(
@@ -60,7 +62,8 @@ class _Build:
         self.program = program
         clauses = [c for predicate in program.predicates.values() for c in predicate.clauses]
         prioritised = any(isinstance(g, Call) and g.priority for c in clauses for g in c.body)
-        self.context = Context(reclaim, prioritised, DORMANT_GENERATOR in program.predicates)
+        has_generators = DORMANT_GENERATOR in program.predicates
+        self.context = Context(reclaim, prioritised, has_generators, makes_floats(clauses))
         system = library_predicates([UNIFY, DISPATCH, SERVE] if prioritised else [UNIFY], program)
         self.predicates: list[Predicate] = list((program.predicates | system).values())
 
@@ -70,6 +73,7 @@ class _Build:
         addresses = addresses_of(code)
         drafts = [item for item in code if isinstance(item, Draft)]
         self._check_limits(len(drafts))
+        place_registers(drafts)
         start = WAIT_AREA + context.most_waits + 1  # a body may add one as it speculates
         instructions = tuple(assemble(draft, addresses, start) for draft in drafts)
         widest = max(predicate.key.arity for predicate in self.predicates)
@@ -106,7 +110,7 @@ class _Build:
             self.predicates += context.deferrals.unbuilt
             context.deferrals.unbuilt.clear()
         runtime = Runtime(context)
-        code = runtime.emit(self.program.start) + code
+        code = runtime.emit(self.program.start) + code + context.subroutines.code()
         saves = {entries.entry: entries.save for entries in context.entries.values()}
         code = fuse(prune(code, set(runtime.vectors.values()), saves))
         return bypass_drops(code) if context.reclaim == Reclaim.MRB else code

@@ -52,6 +52,7 @@ class Draft:
     target: Label | None = None
     extra: Label | int = 0
     commit: bool = False
+    returns: bool = False  # its jump calls a subroutine, which comes back to the next draft
     # The operands that must be in the argument registers when this draft executes a goal.
     arguments: tuple[Operand, ...] = ()
 
@@ -63,7 +64,7 @@ class Draft:
         return [slot for slot in (self.d, self.e) if slot is not None]
 
     def falls_through(self) -> bool:
-        return self.flow is Flow.NEXT and not self.op.has(Trait.ENDS)
+        return self.returns or (self.flow is Flow.NEXT and not self.op.has(Trait.ENDS))
 
     def exits(self) -> list[Label]:
         """Where it may branch to instead of doing its work."""

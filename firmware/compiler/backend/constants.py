@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from ...isa.floats import FLOAT_HEADER, fields_of
 from ...isa.word import FIRST_ATOMS, MRB, POINTER, Tag, header, make
-from ..syntax.terms import Atom, Cons, Struct, Term, Var, Vector
+from ..syntax.terms import Atom, Cons, Float, Struct, Term, Var, Vector
 from ..syntax.walk import children
 
 
@@ -40,6 +41,9 @@ class Constants:
             return make(Tag.INT, term)
         if isinstance(term, Atom):
             return make(Tag.ATOM, self.atom(term.name))
+        if isinstance(term, Float):
+            fields = [make(Tag.INT, field) for field in fields_of(term.value)]
+            return self.cell(Tag.STRUCT, FLOAT_HEADER, fields)
         if isinstance(term, bytes):
             return self.cell(Tag.STRING, make(Tag.INT, len(term)), term)
         return self.cell(*self.shape(term), [self.word(part) for part in children(term)])

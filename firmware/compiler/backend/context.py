@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ...isa.schemes import Reclaim
 from ...isa.word import Tag, header
@@ -9,6 +10,7 @@ from ..frontend.program import Key
 from .code import Label, Literal
 from .constants import Constants
 from .deferrals import Deferrals
+from .subroutines import Subroutines
 
 # A reduction may take this many words without asking: see `Image.reserve`.
 ALLOWANCE = 40
@@ -29,6 +31,7 @@ class Context:
     reclaim: Reclaim
     prioritised: bool
     has_generators: bool
+    has_floats: bool
     constants: Constants = field(default_factory=Constants)
     deferrals: Deferrals = field(default_factory=Deferrals)
     entries: defaultdict[Key, Entries] = field(default_factory=lambda: defaultdict(Entries))
@@ -38,6 +41,10 @@ class Context:
     schedule: Label = field(default_factory=Label)
     collect: Label = field(default_factory=Label)
     most_waits: int = 0
+
+    @cached_property
+    def subroutines(self) -> Subroutines:
+        return Subroutines(self.constants, ALLOWANCE)
 
     def record_words(self, arity: int) -> int:
         """Header, link, perhaps a priority, and the arguments."""

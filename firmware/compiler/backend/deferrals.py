@@ -1,5 +1,7 @@
 """Predicates that the compiler makes, to wait for a body's arithmetic or for a call's priority."""
 
+from dataclasses import replace
+
 from ..frontend.program import (
     Builtin,
     Call,
@@ -33,9 +35,9 @@ class Deferrals:
                 goal,
                 (*operands, _TARGET),
                 (*operands, goal.target),
-                Evaluate(_RESULT, goal.expression, goal.place),
+                replace(goal, target=_RESULT),
                 Unify(_TARGET, _RESULT, goal.place),
-                Struct(":=", (_TARGET, goal.expression)),
+                Struct("$:=" if goal.is_float else ":=", (_TARGET, goal.expression)),
             )
         return self._calls[id(goal)][1]
 

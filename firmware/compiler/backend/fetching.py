@@ -7,9 +7,22 @@ from typing import Self
 from ...isa.instructions import Op, Trait
 from ...isa.schemes import Reclaim
 from .code import Label, Literal, Operand, Virtual, Writer
+from .context import Context
 from .relations import NUMERIC, SIGNS, may_exit
 from .rows import Row
-from .values import Argument, Computed, Constant, Part, System, Test, Value, Values, loaded_from
+from .translation import emit_call, result_words
+from .values import (
+    Argument,
+    Computed,
+    Constant,
+    Part,
+    Subcall,
+    System,
+    Test,
+    Value,
+    Values,
+    loaded_from,
+)
 
 # The offsets that these tests load, as soon as they know the tag.
 _LOADED = {
@@ -26,10 +39,11 @@ _TEST_COLOUR = (Op.RESERVE_COPY, Op.RETRIEVE_ELEMENTS)
 class Fetcher:
     """Knows which values are in registers on one path through a predicate's guards."""
 
-    def __init__(self, writer: Writer, values: Values, arity: int, reclaim: Reclaim) -> None:
+    def __init__(self, writer: Writer, values: Values, arity: int, context: Context) -> None:
         self.writer = writer
         self.values = values
-        self.reclaim = reclaim
+        self.reclaim = context.reclaim
+        self._subroutines = context.subroutines
         self.arguments = [Virtual() for _ in range(arity)]
         self.registers: dict[Value, Virtual] = {
             values.get(Argument, index): register for index, register in enumerate(self.arguments)
@@ -96,9 +110,20 @@ class Fetcher:
         """
         if test.op == Op.MARK_ELEMENT and self.reclaim != Reclaim.MRB:
             return
-        self._emit_test(test, row, failed, waited)
+        if isinstance(test, Subcall):
+            self._call(test, row)
+        else:
+            self._emit_test(test, row, failed, waited)
         self.passed(test)
         self.forget()
+
+    def _call(self, call: Subcall, row: Row) -> None:
+        inputs = [self.operand(value, row) for value in call.inputs]
+        entry, count = self._subroutines.entry(call.function), result_words(call.function)
+        for number, register in enumerate(emit_call(self.writer, entry, inputs, count)):
+            result = self.values.get(Computed, call, number)
+            self.registers[result] = register
+            self.integers.add(result)
 
     def _emit_test(self, test: Test, row: Row, failed: Label, waited: Label | None) -> None:
         fields: dict[str, object] = dict(self._operands(test, row))

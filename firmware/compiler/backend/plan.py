@@ -5,12 +5,15 @@ when their operands may be ready: those become further tests, and if one of them
 body's cautious plan runs instead, which calls a predicate that waits.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
+from ...isa.floats import FLOAT_HEADER
 from ...isa.instructions import Op
 from ...isa.registers import Register
 from ...isa.word import Tag
+from ..frontend.arithmetic import typed_parts
 from ..frontend.program import (
     PRIMITIVES,
     Builtin,
@@ -20,8 +23,8 @@ from ..frontend.program import (
     Priority,
     Unify,
 )
-from ..syntax.terms import Cons, Place, Struct, Term, Var, Vector
-from ..syntax.walk import children, subterms, variables
+from ..syntax.terms import Cons, Float, Place, Struct, Term, Var, Vector
+from ..syntax.walk import children, variables
 from .relations import INTEGER, TERMS
 from .rows import Row
 from .values import Constant, System, Value
@@ -96,6 +99,8 @@ HANDING_ON = ("$exchange", "$unlink")
 _READS = {Key("builtin", "vector_element", 4), Key("builtin", "vector_element", 5)}
 _UPDATES = {Key("builtin", "set_vector_element", 5), Key("builtin", "set_vector_element", 6)}
 _MOST_UPDATES = 16
+# A float that is computed on the spot holds three registers until the body starts. A board has few.
+_MOST_FLOATS = 6
 
 
 class Planner:
@@ -108,10 +113,12 @@ class Planner:
         self._speculate = speculate
         self._vectors = speculate and vectors
         self._nodes: dict[str, Node] = dict(row.names)
+        self._nodes |= {name: _boxed(fields, row.place) for name, fields in row.unboxed.items()}
         self._named: dict[str, Term] = {}
         self._unifications: list[tuple[Term | Node, Term, Place]] = []
         self._lengths: dict[Node, Value] = {}  # of the vectors that updates give
         self._copied: list[Value] = []
+        self._floats = len(row.unboxed)
 
     def make(self) -> Plan:
         body = self.row.clause.body
@@ -151,6 +158,8 @@ class Planner:
                 self._define(term, output, goal.place)
 
     def _add_primitive(self, name: str, inputs: list[Node], place: Place) -> list[Node]:
+        if name == "$new_float":
+            return [_boxed(inputs, place)]
         outputs: list[Node] = [Output() for _ in range(PRIMITIVES[name].count("o"))]
         if name in HANDING_ON:
             outputs[-1] = inputs[0]
@@ -236,17 +245,56 @@ class Planner:
         return done
 
     def _evaluated(self, goal: Evaluate) -> bool:
-        operands = {v.name: self._integer(v) for v in variables(goal.expression)}
-        ready = {name: value for name, value in operands.items() if value}
-        certain = _never_fails(goal.expression) and all(
-            self.row.is_one_of(value, INTEGER) for value in ready.values()
+        if goal.is_float and self._floats >= _MOST_FLOATS:
+            return False
+        row, parts = self.row, list(typed_parts(goal.expression, goal.is_float))
+        integers: dict[str, Value] = {}
+        cells: dict[str, Value] = {}
+        unboxed: dict[str, list[Value]] = {}
+        for part, is_float in parts:
+            if not isinstance(part, Var):
+                continue
+            if not is_float and (value := self._integer(part)):
+                integers[part.name] = value
+            elif is_float and (fields := self._fields(part)):
+                unboxed[part.name] = fields
+            elif is_float and (value := self._float(part)):
+                cells[part.name] = value
+            else:
+                return False
+        certain = (
+            _never_fails([part for part, is_float in parts if not is_float])
+            and all(row.is_one_of(value, INTEGER) for value in integers.values())
+            and row.floats.issuperset(cells.values())
         )
-        if len(ready) < len(operands) or not (self._speculate or certain):
+        if set(integers.values()) & set(cells.values()) or not (self._speculate or certain):
             return False
         self.plan.speculative |= not certain
-        self.row.names |= ready
-        self._define(goal.target, self.row.evaluate(goal.expression), goal.place)
+        row.names |= integers | cells
+        row.unboxed |= unboxed
+        if goal.is_float:
+            self._floats += 1
+            result: Node = _boxed(row.evaluate_float(goal.expression), goal.place)
+        else:
+            result = row.evaluate(goal.expression)
+        self._define(goal.target, result, goal.place)
         return True
+
+    def _fields(self, term: Term) -> list[Value] | None:
+        """Those of a float that this clause writes or computes."""
+        if isinstance(literal := self._followed(term), Float):
+            return self.row.evaluate_float(literal)
+        node = self._known(term)
+        if isinstance(node, Built) and node.header == FLOAT_HEADER:
+            return [part for part in node.parts if isinstance(part, Value)]
+        return None
+
+    def _float(self, term: Term) -> Value | None:
+        """The value of `term`, if the guard has it and it may be a float."""
+        value = self._known(term)
+        if not isinstance(value, Value) or isinstance(value, Constant):
+            return None
+        return value if self.row.may_be_float(value) else None
 
     def _length(self, vector: Node) -> Value | None:
         if isinstance(vector, Value) and Tag.VECTOR in (self.row.tags(vector) or TERMS):
@@ -318,11 +366,15 @@ class Planner:
         return self.row.operate(Op.SUBTRACT, self.row.values.get(System, Register.PRIORITY), amount)
 
 
-def _never_fails(expression: Term) -> bool:
-    """Whether integer operands are all that it needs: no divisor can be zero."""
+def _boxed(fields: Sequence[Node], place: Place) -> Built:
+    return Built(Tag.STRUCT, FLOAT_HEADER, list(fields), place, len(fields) + 1)
+
+
+def _never_fails(parts: list[Term]) -> bool:
+    """Whether these parts of an expression need only integer operands: no divisor can be zero."""
     return not any(
         isinstance(part, Struct)
         and part.name in ("/", "mod")
         and not (isinstance(part.args[1], int) and part.args[1])
-        for part in subterms(expression)
+        for part in parts
     )

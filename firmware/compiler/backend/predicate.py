@@ -51,7 +51,7 @@ class _PredicateCompiler:
         self.writer = Writer(self._start)
         self.values = Values(reloading)
         kind = CountingFetcher if context.reclaim == Reclaim.LRC else Fetcher
-        self.fetcher = kind(self.writer, self.values, predicate.key.arity, context.reclaim)
+        self.fetcher = kind(self.writer, self.values, predicate.key.arity, context)
         index = site_argument(predicate)
         self.site = None if index is None else self.values.get(Argument, index)
         self._plans: dict[Row, list[Plan]] = {}
@@ -94,7 +94,9 @@ class _PredicateCompiler:
         for clause in self.predicate.clauses:
             if not sections or clause.separator != Separator.NONE:
                 sections.append((clause.separator, []))
-            for row in rows_of(clause, self.values, self.context.constants):
+            for row in rows_of(
+                clause, self.values, self.context.constants, self.context.has_floats
+            ):
                 if not row.impossible:
                     self._plan(row)
                 sections[-1][1].append(Attempt(row, list(row.tests)))

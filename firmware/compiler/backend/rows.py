@@ -5,17 +5,22 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from math import inf
 
+from ...floats.arithmetic import from_integer, hash_key, order, to_integer
+from ...isa.floats import FLOAT_FIELDS, FLOAT_HEADER, fields_of
 from ...isa.instructions import Op
 from ...isa.registers import Register
 from ...isa.word import MAX_INT, MIN_INT, Tag, integer_of, make, tag_of, value_of
 from ..frontend import program as source
+from ..frontend.floats import is_for_floats
 from ..frontend.program import GUARD_TESTS, Builtin, Clause, Compare, Evaluate, Match
 from ..syntax.diagnostics import error
-from ..syntax.terms import Atom, Place, Struct, Term, Var, Vector
+from ..syntax.terms import Atom, Float, Place, Struct, Term, Var, Vector
 from ..syntax.walk import children, subterms
 from .constants import Constants
+from .floats import FLOAT_OPERATIONS, FLOAT_RELATIONS
 from .relations import ATOMIC, FLIPPED, INDEXED, INTEGER, OPERATIONS, RELATIONS, TERMS, TYPE_TESTS
-from .values import Argument, Computed, Constant, Part, System, Test, Value, Values
+from .translation import Function, result_words
+from .values import Argument, Computed, Constant, Part, Subcall, System, Test, Value, Values
 
 _OPENERS = {Tag.LIST: Op.WAIT_LIST, Tag.STRUCT: Op.WAIT_STRUCTURE, Tag.VECTOR: Op.WAIT_VECTOR}
 _PLAIN_TESTS = {
@@ -52,14 +57,19 @@ _MOST_ROWS = 256
 class Row:
     """The tests, and what is known once they have all passed."""
 
-    def __init__(self, clause: Clause, values: Values, constants: Constants) -> None:
+    def __init__(
+        self, clause: Clause, values: Values, constants: Constants, has_floats: bool
+    ) -> None:
         self.clause = clause
         self.values = values
         self.constants = constants
+        self.has_floats = has_floats  # if not, no test need look out for one
         self.place: Place = clause.place
         self.tests: dict[Test, None] = {}
         self.names: dict[str, Value] = {}
         self.opened: dict[Value, tuple[Tag, range]] = {}  # the offsets of a cell's parts
+        self.floats: set[Value] = set()  # the opened cells that are floats
+        self.unboxed: dict[str, list[Value]] = {}  # the fields of named floats that have no cell
         self.impossible = False
         self._tags: dict[Value, frozenset[Tag]] = {}
 
@@ -67,6 +77,7 @@ class Row:
         twin = copy(self)
         twin.tests, twin.names = dict(self.tests), dict(self.names)
         twin.opened, twin._tags = dict(self.opened), dict(self._tags)
+        twin.floats, twin.unboxed = set(self.floats), dict(self.unboxed)
         return twin
 
     def tags(self, value: Value) -> frozenset[Tag] | None:
@@ -109,7 +120,7 @@ class Row:
             return self.names[term.name]
         return self.values.get(Constant, self.constants.word(term))
 
-    def result(self, test: Test, tags: frozenset[Tag] | None, field: str = "d") -> Value:
+    def result(self, test: Test, tags: frozenset[Tag] | None, field: str | int = "d") -> Value:
         value = self.values.get(Computed, test, field)
         return self.learn(value, tags) if tags else value
 
@@ -117,25 +128,29 @@ class Row:
         self._match(subject, pattern, _large_ground_parts(pattern))
 
     def _match(self, subject: Value, pattern: Term, large: set[Term]) -> None:
-        if isinstance(pattern, Var):
+        if isinstance(pattern, Var) and pattern.name in self.unboxed:
+            self.compare_floats("$=:=", self.open_float(subject), self.unboxed[pattern.name])
+        elif isinstance(pattern, Var):
             if pattern.name in self.names:
                 self.equate(self.names[pattern.name], subject)
             self.names.setdefault(pattern.name, subject)
-        elif isinstance(pattern, int | Atom | bytes) or pattern in large:
+        elif isinstance(pattern, int | Float | Atom | bytes) or pattern in large:
             self.equate(subject, self.value(pattern))
         else:
             tag, first = self.constants.shape(pattern)
-            self.require(_OPENERS[tag], subject)
-            if first is not None:
-                header = self.learn(
-                    self.values.get(Part, subject, 0), frozenset([Tag(tag_of(first))])
-                )
-                self.add(Op.WAIT_CONSTANT, header, self.values.get(Constant, first))
             parts = children(pattern)
-            offsets = range(len(parts)) if first is None else range(1, len(parts) + 1)
-            self.opened[subject] = tag, offsets
+            offsets = self._open(subject, tag, first, len(parts))
             for offset, part in zip(offsets, parts, strict=True):
                 self._match(self.values.get(Part, subject, offset), part, large)
+
+    def _open(self, subject: Value, tag: Tag, first: int | None, size: int) -> range:
+        self.require(_OPENERS[tag], subject)
+        if first is not None:
+            header = self.learn(self.values.get(Part, subject, 0), frozenset([Tag(tag_of(first))]))
+            self.add(Op.WAIT_CONSTANT, header, self.values.get(Constant, first))
+        offsets = range(size) if first is None else range(1, size + 1)
+        self.opened[subject] = tag, offsets
+        return offsets
 
     def equate(self, left: Value, right: Value) -> None:
         if isinstance(left, Constant):
@@ -150,6 +165,8 @@ class Row:
     def evaluate(self, expression: Term) -> Value:
         if not isinstance(expression, Struct):
             return self.value(expression)
+        if expression.name == "int":
+            return self.call(to_integer, self.evaluate_float(expression.args[0]))[0]
         operands = [self.evaluate(operand) for operand in expression.args]
         if len(operands) == 2:
             return self.operate(OPERATIONS[expression.name], *operands)
@@ -178,6 +195,55 @@ class Row:
         self.learn(left, INTEGER)
         self.learn(right, INTEGER)
 
+    def open_float(self, subject: Value) -> list[Value]:
+        """Its fields."""
+        offsets = self._open(subject, Tag.STRUCT, FLOAT_HEADER, FLOAT_FIELDS)
+        self.floats.add(subject)
+        return [self.learn(self.values.get(Part, subject, at), INTEGER) for at in offsets]
+
+    def may_be_float(self, value: Value) -> bool:
+        if not self.has_floats or Tag.STRUCT not in (self.tags(value) or TERMS):
+            return False
+        if self._not_float(value) in self.tests:
+            return False
+        return value in self.floats or value not in self.opened
+
+    def exclude_float(self, value: Value) -> None:
+        if self.may_be_float(value) and not self.impossible:
+            self.tests[self._not_float(value)] = None
+
+    def _not_float(self, value: Value) -> Test:
+        """Any two floats have the same top."""
+        return Test(Op.WAIT_DIFFERENT, value, self.value(Float(0.0)), place=self.place)
+
+    def evaluate_float(self, expression: Term) -> list[Value]:
+        """Its fields. No cell is made for them."""
+        match expression:
+            case Float(value):
+                return [self.integer(field) for field in fields_of(value)]
+            case Var(name) if name in self.unboxed:
+                return self.unboxed[name]
+            case Struct("+", (operand,)):
+                return self.evaluate_float(operand)
+            case Struct("float", (operand,)):  # the addition dereferences it, and checks its type
+                number = self.operate(Op.ADD, self.evaluate(operand), self.integer(0))
+                return self.call(from_integer, [number])
+            case Struct(name, operands):
+                inputs = [field for operand in operands for field in self.evaluate_float(operand)]
+                return self.call(FLOAT_OPERATIONS[name, len(operands)], inputs)
+        return self.open_float(self.value(expression))
+
+    def compare_floats(self, relation: str, left: list[Value], right: list[Value]) -> None:
+        (found,) = self.call(order, [*left, *right])
+        wanted = self.integer(FLOAT_RELATIONS[relation])
+        self.compare(Op.NOT_EQUAL, self.operate(Op.AND, found, wanted), self.integer(0))
+
+    def call(self, function: Function, inputs: list[Value]) -> list[Value]:
+        test = Subcall(function=function, inputs=tuple(inputs), place=self.place)
+        if not self.impossible:
+            self.tests.setdefault(test)
+        return [self.result(test, INTEGER, number) for number in range(result_words(function))]
+
     def length(self, op: Op, subject: Value) -> Value:
         self.require(op, subject)
         return self.learn(self.values.get(Part, subject, 0), INTEGER)
@@ -195,9 +261,11 @@ class Row:
         return element
 
 
-def rows_of(clause: Clause, values: Values, constants: Constants) -> list[Row]:
-    """One row, or more where `functor` may meet a vector or a string, which is its own name."""
-    first = Row(clause, values, constants)
+def rows_of(clause: Clause, values: Values, constants: Constants, has_floats: bool) -> list[Row]:
+    """Usually one row. `functor` and `hash` have others for what their instructions do not take."""
+    if not has_floats and is_for_floats(clause):
+        return []
+    first = Row(clause, values, constants, has_floats)
     for index, pattern in enumerate(clause.head):
         first.match(values.get(Argument, index), pattern)
     rows = [first]
@@ -206,6 +274,8 @@ def rows_of(clause: Clause, values: Values, constants: Constants) -> list[Row]:
             row.place = test.place
             if isinstance(test, Builtin) and test.name == "functor":
                 rows += _self_named(row, *test.args)
+            if isinstance(test, Builtin) and test.name == "hash":
+                rows += _hashed_as_integer(row, *test.args)
             _add_test(row, test)
         if len(rows) > _MOST_ROWS:
             hint = "test for list/1 or atomic/1 first, or move some to another predicate"
@@ -214,19 +284,43 @@ def rows_of(clause: Clause, values: Values, constants: Constants) -> list[Row]:
 
 
 def _self_named(row: Row, term: Term, name: Term, arity: Term) -> list[Row]:
-    subject = row.value(term)
-    if not (row.tags(subject) or TERMS) & INDEXED or isinstance(name, int | Atom):
+    """A vector, a string or a float is its own name."""
+    subject, twins = row.value(term), list[Row]()
+    if isinstance(name, int | Atom):
+        return []
+    if (row.tags(subject) or TERMS) & INDEXED:
+        twins.append(row.fork())
+        twins[-1].require(Op.WAIT_INDEXED, subject)
+    if row.may_be_float(subject):
+        twins.append(row.fork())
+        twins[-1].open_float(subject)
+    for twin in twins:
+        twin.match(subject, name)
+        twin.match(twin.integer(0), arity)
+    return twins
+
+
+def _hashed_as_integer(row: Row, term: Term, result: Term) -> list[Row]:
+    """As in KLIC, a float has the hash of its whole part."""
+    if not row.may_be_float(subject := row.value(term)):
         return []
     twin = row.fork()
-    twin.require(Op.WAIT_INDEXED, subject)
-    twin.match(subject, name)
-    twin.match(twin.integer(0), arity)
+    (key,) = twin.call(hash_key, twin.open_float(subject))
+    twin.match(twin.result(twin.add(Op.HASH, key), INTEGER), result)
+    row.exclude_float(subject)
     return [twin]
 
 
 def _add_test(row: Row, test: source.Test) -> None:
-    if isinstance(test, Match):
+    if isinstance(test, Match) and isinstance(test.left, Var) and test.left.name in row.unboxed:
+        _match_float(row, row.unboxed[test.left.name], test.right)
+    elif isinstance(test, Match):
         row.match(row.value(test.left), test.right)
+    elif isinstance(test, Compare) and test.is_float:
+        left, right = row.evaluate_float(test.left), row.evaluate_float(test.right)
+        row.compare_floats(test.relation, left, right)
+    elif isinstance(test, Evaluate) and test.is_float:
+        _match_float(row, row.evaluate_float(test.expression), test.target)
     elif isinstance(test, Compare):
         row.compare(RELATIONS[test.relation], row.evaluate(test.left), row.evaluate(test.right))
     elif isinstance(test, Evaluate):
@@ -244,12 +338,25 @@ def _add_test(row: Row, test: source.Test) -> None:
             row.match(output, pattern)
 
 
+def _match_float(row: Row, fields: list[Value], pattern: Term) -> None:
+    if isinstance(pattern, Var) and pattern.name not in row.names:
+        if row.unboxed.setdefault(pattern.name, fields) is fields:
+            return
+    if isinstance(pattern, Var | Float):
+        row.compare_floats("$=:=", fields, row.evaluate_float(pattern))
+    else:
+        row.impossible = True
+        row.match(fields[0], pattern)  # so that later tests find its variables
+
+
 def _outputs(row: Row, name: str, inputs: list[Value]) -> list[Value]:
     if name in _PLAIN_TESTS:
         if (op := _PLAIN_TESTS[name]) in TYPE_TESTS:
             row.require(op, inputs[0])
         else:
             row.add(op, inputs[0])
+        if name == "$struct":
+            row.exclude_float(inputs[0])
         return []
     if name in _SIZED:
         return [row.length(_SIZED[name], inputs[0])]
@@ -259,6 +366,13 @@ def _outputs(row: Row, name: str, inputs: list[Value]) -> list[Value]:
     match name:
         case "\\=":
             row.add(Op.WAIT_DIFFERENT, *inputs)
+        case "float" if not row.has_floats:
+            row.require(Op.WAIT, inputs[0])
+            row.impossible = True
+        case "float":
+            row.open_float(inputs[0])
+        case "$float_fields":
+            return row.open_float(inputs[0])
         case "$room":
             row.add(Op.RESERVE, None, *inputs)
         case "compare" | "hash" | "$address":

@@ -1,5 +1,6 @@
 """What a guard can name. Equal values are one object, so clauses share their tests and loads."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -32,10 +33,10 @@ class Part:
 
 @dataclass(eq=False)
 class Computed:
-    """What a test leaves in its field `d` or `e`."""
+    """What a test leaves in its field `d` or `e`, or a subroutine's result of that number."""
 
     test: "Test"
-    field: str
+    field: str | int
 
 
 Value = Argument | Constant | System | Part | Computed
@@ -50,6 +51,15 @@ class Test:
     b: Value | None = None
     c: Value | None = None
     place: Place | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subcall(Test):
+    """A call of a subroutine. It always passes, and its inputs are known to be integers."""
+
+    op: Op = Op.MOVE
+    function: Callable[..., Any]
+    inputs: tuple[Value, ...]
 
 
 Kind = TypeVar("Kind", Argument, Constant, System, Part, Computed)

@@ -6,9 +6,9 @@ from difflib import get_close_matches
 from ..syntax.diagnostics import CompileError, error
 from ..syntax.terms import Atom, Place, Struct, Term
 from .forms import describe
+from .program import FLOAT_OPERATORS
 
 _SEE_DOCS = "docs/language.md lists what is left out"
-_FLOATS = "floating point arithmetic"
 _TIMERS = "timers that bind a variable later"
 _NO_BACKTRACKING = "KL1 does not backtrack: collect the answers in a list"
 _NO_DATABASE = "a program cannot change itself: keep the state in a process's arguments"
@@ -22,7 +22,7 @@ _PROLOG_HABITS = {
     ("=..", 2): "functor_table:(T =.. [F|Args]) builds a term; functor/3 and arg/3 take one apart",
     ("var", 1): "a guard cannot see that a variable is unbound; in a body, unbound(X, R) can",
     ("nonvar", 1): "the guard test wait(X) waits until X is bound",
-    ("number", 1): "the guard test is integer(X)",
+    ("number", 1): "the guard tests are integer(X) and float(X)",
     **dict.fromkeys(
         [("\\+", 1), ("not", 1)],
         "KL1 has no negation: test the opposite, or put the other case after `otherwise.`",
@@ -53,7 +53,6 @@ _DEBUGGING_TESTS = (("tag_and_value", 3),)
 
 _LEFT_OUT_MODULES = {
     "inline": "inline C",
-    "float": _FLOATS,
     **dict.fromkeys(
         ["gc", "parse", "parser", "scanner", "unparse", "read", "write", "termio", "splay_tree"],
         "this inner module of KLIC's library",
@@ -64,15 +63,13 @@ _LEFT_OUT_PREDICATES = {
     ("system_control", "postmortem"): "goals that run after the program has ended",
 }
 _OBJECT_ARGUMENTS = {
+    "float": "F, IntegerOrString",
     "merge": "In, Out",
     "vector": "V, Init",
     "string": "S, Init, 8",
     "random_numbers": "List, Range, Seed",
     "module": "Module, Name",
     "predicate": "Predicate, Module, Name, Arity",
-}
-_LEFT_OUT_OBJECTS = {
-    "float": _FLOATS,
 }
 _LEFT_OUT_MESSAGES = {
     **dict.fromkeys(["connect", "connect2", "bind", "accept", "accept2"], "sockets"),
@@ -103,8 +100,6 @@ def refuse_known(name: str, arity: int, place: Place) -> None:
     if (name, arity) in _DEBUGGING_TESTS:
         refusal = left_out(f"{name}/{arity}", "KLIC's debugging tests", place)
         raise RefusedIfReached(refusal.diagnostics)
-    if name[:1] == "$" and name[1:] in (":=", "=:=", "=\\=", "<", ">", "=<", ">="):
-        raise left_out(name, _FLOATS, place)
     if hint := _PROLOG_HABITS.get((name, arity)):
         raise error(place, f"{name}/{arity} is not a goal or a test in KL1", hint)
 
@@ -120,8 +115,7 @@ def refuse_object(kind: Term, place: Place) -> CompileError:
     if name in _OBJECT_ARGUMENTS:
         hint = f"write generic:new({name}, {_OBJECT_ARGUMENTS[name]})"
         return error(place, f"generic:new({name}, ...) has the wrong number of arguments", hint)
-    feature = _LEFT_OUT_OBJECTS.get(name, "user-defined generic objects")
-    return left_out(f"generic:new({name}, ...)", feature, place)
+    return left_out(f"generic:new({name}, ...)", "user-defined generic objects", place)
 
 
 def refuse_request(request: Term, place: Place) -> None:
@@ -133,13 +127,6 @@ def refuse_request(request: Term, place: Place) -> None:
 def left_out_message(message: Term) -> str | None:
     """What part of KLIC this request or message belongs to, if we leave that out."""
     return _LEFT_OUT_MESSAGES.get(message.name) if isinstance(message, Struct) else None
-
-
-def refuse_constant(term: Struct, place: Place) -> None:
-    """Raise an error if KLIC would expand `term` into something that we leave out."""
-    match term:
-        case Struct("$~", (_,)):
-            raise left_out("$~", _FLOATS, term.place or place)
 
 
 def refuse_directive(directive: Term, place: Place) -> CompileError:
@@ -155,14 +142,21 @@ def refuse_directive(directive: Term, place: Place) -> CompileError:
     return error(place, f"unknown directive: {name}", hint)
 
 
-def bad_operand(term: Term, place: Place) -> CompileError:
+def bad_operand(term: Term, place: Place, is_float: bool) -> CompileError:
     if not isinstance(term, Struct):
-        hint = "an expression holds integers and variables; = unifies other terms"
-        return error(place, f"{describe(term)} is not an integer expression", hint)
-    if term.name in ("int", "float"):
-        return left_out(f"{term.name}/{len(term.args)}", _FLOATS, place)
-    operators = "the operators are + - * / mod /\\ \\/ xor << >> \\(X) min max and abs"
-    message = f"{term.name}/{len(term.args)} is not an arithmetic operator"
+        kind, numbers = ("a float", "floats") if is_float else ("an integer", "integers")
+        hint = f"an expression holds {numbers} and variables; = unifies other terms"
+        return error(place, f"{describe(term)} is not {kind} expression", hint)
+    signature = f"{term.name}/{len(term.args)}"
+    if is_float:
+        functions = " ".join(sorted(name for name, _ in FLOAT_OPERATORS if name.isalpha()))
+        hint = f"the operators are + - * / and {functions}"
+        return error(place, f"{signature} is not an operator on floats", hint)
+    if (term.name, len(term.args)) in FLOAT_OPERATORS:
+        hint = "use $:= or a comparison such as $<, or put it inside int(...)"
+        return error(place, f"{signature} gives a float, where an integer is needed", hint)
+    operators = "the operators are + - * / mod /\\ \\/ xor << >> \\(X) min max abs and int"
+    message = f"{signature} is not an arithmetic operator"
     return error(place, message, _FOREIGN_ARITHMETIC.get(term.name, operators))
 
 

@@ -1,11 +1,12 @@
-"""Integer expressions, in guards and bodies alike."""
+"""Integer and float expressions, in guards and bodies alike."""
 
-from ..syntax.diagnostics import error
-from ..syntax.terms import Place, Struct, Term, Var
-from ..syntax.walk import subterms
+from collections.abc import Iterator
+
+from ..syntax.diagnostics import CompileError, error
+from ..syntax.terms import Float, Place, Struct, Term, Var
 from .advice import bad_operand
 from .forms import describe, place_of
-from .program import OPERATORS, Evaluate
+from .program import FLOAT_OPERATORS, OPERATORS, Evaluate, Unify
 
 # The goals that `:=` is made of, by name and arity. The last argument is the result.
 NAMED_OPERATORS = {
@@ -23,23 +24,73 @@ NAMED_OPERATORS = {
     ("minus", 2): "-",
     ("complement", 2): "\\",
 }
+# The same for the methods of floats, which follow `generic:`.
+FLOAT_METHODS = {
+    **{key: name for key, name in NAMED_OPERATORS.items() if (name, key[1] - 1) in FLOAT_OPERATORS},
+    **{(name, arity + 1): name for name, arity in FLOAT_OPERATORS if name.isalpha()},
+    ("int", 2): "int",
+}
+del FLOAT_METHODS["float", 2]
 
 
-def checked_expression(term: Term, place: Place) -> Term:
-    for part in subterms(term):
-        is_operator = isinstance(part, Struct) and (part.name, len(part.args)) in OPERATORS
-        if not (is_operator or isinstance(part, int | Var)):
-            raise bad_operand(part, place_of(part, place))
+class MixedNumbers(CompileError):
+    """An integer stands where a float must, or the other way round."""
+
+
+def typed_parts(expression: Term, is_float: bool) -> Iterator[tuple[Term, bool]]:
+    """The expression and its parts in the order written, and whether each must be a float."""
+    pending = [(expression, is_float)]
+    while pending:
+        part, is_float = pending.pop()
+        yield part, is_float
+        if isinstance(part, Struct):
+            inner = {"int": True, "float": False}.get(part.name, is_float)
+            pending += [(operand, inner) for operand in reversed(part.args)]
+
+
+def checked_expression(term: Term, place: Place, is_float: bool = False) -> Term:
+    for part, must_be_float in typed_parts(term, is_float):
+        if isinstance(part, int | Float):
+            _check_number(part, must_be_float, place)
+        elif not isinstance(part, Var):
+            operators = FLOAT_OPERATORS if must_be_float else OPERATORS
+            if not (isinstance(part, Struct) and (part.name, len(part.args)) in operators):
+                raise bad_operand(part, place_of(part, place), must_be_float)
     return term
 
 
-def evaluation(target: Term, expression: Term, place: Place) -> Evaluate:
-    if not isinstance(target, int | Var):
-        message = f"the result of arithmetic is an integer, never {describe(target)}"
-        raise error(place, message, "the variable goes on the left: X := Y + 1")
-    return Evaluate(target, checked_expression(expression, place), place)
+def evaluation(target: Term, expression: Term, place: Place, is_float: bool = False) -> Evaluate:
+    if not isinstance(target, Var | (Float if is_float else int)):
+        kind, example = ("a float", "X $:= Y + 1.0") if is_float else ("an integer", "X := Y + 1")
+        message = f"the result of arithmetic is {kind}, never {describe(target)}"
+        raise error(place, message, f"the variable goes on the left: {example}")
+    return Evaluate(target, checked_expression(expression, place, is_float), place, is_float)
 
 
 def named_evaluation(name: str, args: tuple[Term, ...], place: Place) -> Evaluate:
     """`add(X, Y, Z)` as `Z := X + Y`, and so on."""
     return evaluation(args[-1], Struct(NAMED_OPERATORS[name, len(args)], args[:-1], place), place)
+
+
+def float_method(name: str, args: tuple[Term, ...], place: Place) -> Evaluate:
+    """`generic:add(X, Y, Z)` as `Z $:= X + Y`, and so on."""
+    expression = Struct(FLOAT_METHODS[name, len(args)], args[:-1], place)
+    return evaluation(args[-1], expression, place, is_float=name != "int")
+
+
+def float_assignment(target: Term, expression: Term, place: Place) -> Evaluate | Unify:
+    """A body's `target $:= expression`."""
+    if isinstance(expression, Var | Float):
+        return Unify(target, expression, place)
+    return evaluation(target, expression, place, is_float=True)
+
+
+def _check_number(number: int | Float, must_be_float: bool, place: Place) -> None:
+    if isinstance(number, Float) == must_be_float:
+        return
+    if isinstance(number, Float):
+        kind, hint = "integer", "for floats write $:=, $< and so on, or convert with int(...)"
+    else:
+        kind, hint = "float", f"write {number}.0, or convert an integer with float(...)"
+    message = f"{describe(number)} stands in {kind} arithmetic, and the two kinds never mix"
+    raise MixedNumbers(error(place_of(number, place), message, hint).diagnostics)

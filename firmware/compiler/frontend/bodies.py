@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..syntax.diagnostics import CompileError, Report, error
-from ..syntax.terms import Atom, Place, Struct, Term, Var
+from ..syntax.terms import Atom, Float, Place, Struct, Term, Var
 from ..syntax.walk import operands
 from .advice import refuse_module
 from .arithmetic import evaluation
@@ -103,9 +103,9 @@ class Body:
         hint = "the pragmas are @priority(N), @lower_priority, @lower_priority(N) and @node(N)"
         raise error(place, f"{describe(pragma)} is not a pragma", hint)
 
-    def _value_of(self, expression: Term, place: Place) -> Term:
-        if isinstance(expression, int | Var):
+    def _value_of(self, expression: Term, place: Place, is_float: bool = False) -> Term:
+        if isinstance(expression, Var | (Float if is_float else int)):
             return expression
         value = self._scope.fresh("_", place)
-        self.goals.append(evaluation(value, expression, place))
+        self.goals.append(evaluation(value, expression, place, is_float))
         return value

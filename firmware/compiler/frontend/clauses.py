@@ -72,7 +72,7 @@ class _Normaliser:
         scope = Scope(self._names.catalogue)
         head, evaluations, results = _open_head(written.head, scope)
 
-        guard = Guard(scope, head, self._origin is Origin.LIBRARY)
+        guard = Guard(scope, head, self._origin is Origin.LIBRARY, self._report)
         for step in evaluations:
             guard.evaluate(step)
         for test in tests:
@@ -125,9 +125,9 @@ def _open_head(form: Form, scope: Scope) -> tuple[list[Term], list[Evaluate], di
     evaluations = []
     results = {}
 
-    def value_of(expression: Term, place: Place) -> Term:
+    def value_of(expression: Term, place: Place, is_float: bool) -> Term:
         value = scope.fresh("_", place)
-        evaluations.append(evaluation(value, expression, place))
+        evaluations.append(evaluation(value, expression, place, is_float))
         return value
 
     for arg in form.args:

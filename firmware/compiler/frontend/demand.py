@@ -117,5 +117,5 @@ def _built(clause: Clause) -> Iterator[Term]:
             case Call():
                 yield from step.args
             case Builtin(name=name) if name not in _HAND_NOTHING_ON:
-                modes = GUARD_TESTS.get(name) or PRIMITIVES[name]
+                modes = GUARD_TESTS[name] if name in GUARD_TESTS else PRIMITIVES[name]
                 yield from step.args[: modes.count("i")]

@@ -6,8 +6,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..syntax.diagnostics import error
-from ..syntax.terms import Atom, Cons, Place, Struct, Term, Var, Vector
+from ..syntax.terms import Atom, Cons, Float, Place, Struct, Term, Var, Vector
 from ..syntax.walk import subterms
+from ..syntax.writer import show_term
 from .program import MAX_GOAL_ARITY, Separator
 
 MAX_NAMED_SIZE = 100_000
@@ -131,4 +132,6 @@ def describe(term: Term) -> str:
             return "a vector"
         case bytes():
             return "a string"
+        case Float():
+            return f"the float {show_term(term)}"
     return f"the integer {term}"

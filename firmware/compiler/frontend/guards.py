@@ -3,11 +3,18 @@
 from itertools import product
 from math import prod
 
-from ..syntax.diagnostics import CompileError, error
-from ..syntax.terms import MODULE, PREDICATE, Atom, Cons, Place, Struct, Term, Var, Vector
+from ..syntax.diagnostics import CompileError, Report, error
+from ..syntax.terms import MODULE, PREDICATE, Atom, Cons, Float, Place, Struct, Term, Var, Vector
 from ..syntax.walk import children, is_ground, operands, rewrite, variables, with_children
 from .advice import nearest, refuse_known, refuse_module
-from .arithmetic import NAMED_OPERATORS, checked_expression, evaluation, named_evaluation
+from .arithmetic import (
+    NAMED_OPERATORS,
+    MixedNumbers,
+    checked_expression,
+    evaluation,
+    named_evaluation,
+    typed_parts,
+)
 from .forms import TRUE, check_named_size, describe, form_of, place_of
 from .program import GUARD_TESTS, Builtin, Compare, Evaluate, Match, Test
 from .scope import Scope
@@ -15,6 +22,7 @@ from .scope import Scope
 MAX_ALTERNATIVES = 1024
 
 _RELATIONS = ("<", ">", "=<", ">=", "=:=", "=\\=")
+_FLOAT_RELATIONS = tuple(f"${relation}" for relation in _RELATIONS)
 _ORDERINGS = {"@<": "<", "@>": ">", "@=<": "=<", "@>=": ">="}
 _SYNONYMS = {
     "less_than": "<",
@@ -26,12 +34,13 @@ _SYNONYMS = {
     "diff": "\\=",
 }
 _STRING_ORDERINGS = {"string_less_than": "@<", "string_not_less_than": "@>="}
-_ORDER_METHODS = ("less_than", "not_less_than")
+_ORDER_METHODS = tuple(name for name, relation in _SYNONYMS.items() if relation in _RELATIONS)
+_IF_FLOATS = Atom("$floats")  # known by its identity, so a program cannot write it
 _LIBRARY_TESTS = frozenset((name, len(modes)) for name, modes in GUARD_TESTS.items())
 USER_TESTS = frozenset(
     [(name, arity) for name, arity in _LIBRARY_TESTS if not name.startswith("$")]
-    + [(name, 2) for name in (*_RELATIONS, *_ORDERINGS, *_STRING_ORDERINGS)]
-    + [("vector", 1), ("string", 1), ("string", 3), ("float", 1), ("hash", 3)]
+    + [(name, 2) for name in (*_RELATIONS, *_FLOAT_RELATIONS, *_ORDERINGS, *_STRING_ORDERINGS)]
+    + [("vector", 1), ("string", 1), ("string", 3), ("hash", 3)]
 )
 
 
@@ -48,9 +57,7 @@ def alternatives(guard: Term, place: Place) -> list[list[Term]]:
             case Struct(":", (Atom("generic"), Struct(method, (left, right)))) if (
                 method in _ORDER_METHODS
             ):
-                results.append(
-                    [[test] for test in _order_tests(method, left, right, place_of(item, place))]
-                )
+                results.append(_order_tests(method, left, right, place_of(item, place)))
             case tuple((connective, count)):
                 results[-count:] = [_joined(connective, results[-count:], place)]
             case _:
@@ -58,14 +65,22 @@ def alternatives(guard: Term, place: Place) -> list[list[Term]]:
     return results[0]
 
 
-def _order_tests(method: str, left: Term, right: Term, place: Place) -> list[Term]:
-    """The method compares two strings or two integers, so it is one test for each that can be."""
-    names = []
-    if isinstance(left, Var | bytes) and isinstance(right, Var | bytes):
-        names.append(f"string_{method}")
-    if not (names and (isinstance(left, bytes) or isinstance(right, bytes))):
-        names.append(method)
-    return [Struct(name, (left, right), place) for name in names]
+def _order_tests(method: str, left: Term, right: Term, place: Place) -> list[list[Term]]:
+    """The method compares strings, integers or floats: it has an alternative for each that fits."""
+    sides = left, right
+    for_strings, for_integers, for_floats = (
+        Struct(name, sides, place) for name in (f"string_{method}", method, f"${_SYNONYMS[method]}")
+    )
+    if any(isinstance(s, Float) or (isinstance(s, Struct) and s.name == "$~") for s in sides):
+        return [[for_floats]]
+    tests: list[list[Term]] = []
+    if for_strings.name in _STRING_ORDERINGS and all(isinstance(s, Var | bytes) for s in sides):
+        tests.append([for_strings])
+    if not (tests and any(isinstance(side, bytes) for side in sides)):
+        tests.append([for_integers])
+    if all(isinstance(side, Var) for side in sides):
+        tests.append([_IF_FLOATS, for_floats])
+    return tests
 
 
 def _joined(connective: str, parts: list[list[list[Term]]], place: Place) -> list[list[Term]]:
@@ -80,29 +95,43 @@ def _joined(connective: str, parts: list[list[list[Term]]], place: Place) -> lis
 class Guard:
     """One alternative of a guard, built test by test."""
 
-    def __init__(self, scope: Scope, head: list[Term], in_library: bool) -> None:
+    def __init__(self, scope: Scope, head: list[Term], in_library: bool, report: Report) -> None:
         self._scope = scope
         self._in_library = in_library
+        self._report = report
+        self._unboxed: set[str] = set()  # the floats that it computes, which have no cells yet
         self.known = {variable.name for variable in variables(*head)}
         self.tests: list[Test] = []
         self.can_succeed = True
 
     def add(self, written: Term, around: Place) -> None:
+        if written is _IF_FLOATS:
+            self._builtin("$floats", (), around)
+            return
         try:
             form = form_of(_unqualified(written, around), place_of(written, around), "guard test")
             self._test(*self._scope.goal(form, self._value_of), form.place)
+        except MixedNumbers as mixed:
+            (slip,) = mixed.diagnostics
+            self._report.warn(slip.place, f"this guard always fails: {slip.message}", slip.hint)
+            self._learn(written)
+            self._fail(around)
         except CompileError:
             self._learn(written)  # or each later use of its outputs would be an error too
             raise
 
     def evaluate(self, step: Evaluate) -> None:
-        self._require(step.expression, step.place)
+        self._require_operands(step.expression, step.is_float, step.place)
+        if not step.is_float:
+            self._require_boxed(step.target, step.place)
+        elif isinstance(step.target, Var) and not self._has_value(step.target):
+            self._unboxed.add(step.target.name)
         self._learn(step.target)
         self._emit(step)
 
-    def _value_of(self, expression: Term, place: Place) -> Term:
+    def _value_of(self, expression: Term, place: Place, is_float: bool) -> Term:
         value = self._scope.fresh("_", place)
-        self.evaluate(evaluation(value, expression, place))
+        self.evaluate(evaluation(value, expression, place, is_float))
         return value
 
     def _test(self, name: str, args: tuple[Term, ...], place: Place) -> None:
@@ -111,11 +140,13 @@ class Guard:
                 if name == ":=":
                     self._require(right, place)
                 self._match(left, right, place)
-            case ":=", (target, expression):
-                self.evaluate(evaluation(target, expression, place))
-            case _, (left, right) if name in _RELATIONS:
+            case ":=" | "$:=", (target, expression):
+                self.evaluate(evaluation(target, expression, place, is_float=name == "$:="))
+            case _, (left, right) if name in _RELATIONS or name in _FLOAT_RELATIONS:
+                is_float = name in _FLOAT_RELATIONS
                 for side in args:
-                    self._require(checked_expression(side, place), place)
+                    checked_expression(side, place, is_float)
+                    self._require_operands(side, is_float, place)
                 self._emit(Compare(name, left, right, place))
             case _, (_, _) if name in _SYNONYMS:
                 self._test(_SYNONYMS[name], args, place)
@@ -132,9 +163,6 @@ class Guard:
             case "string", (term, length, bits):
                 self._builtin(name, (term, length), place)
                 self._match(bits, 8, place)
-            case "float", (_,):
-                self._builtin("wait", args, place)
-                self._fail(place)
             case "hash", (term, depth, _):
                 self._builtin("wait", (term,), place)
                 self._builtin("integer", (depth,), place)
@@ -144,6 +172,11 @@ class Guard:
                 self._builtin("$display", args, place)
             case ("predicate" | "module", (_,)) | ("arity", (_, _)) | ("defined", (_, _, _)):
                 self._code_method(name, args, place)
+            case "float" | "wait", (Var(variable),) if variable in self._unboxed:
+                pass
+            case "float" | "$float_fields", (_, *_) if self._in_library:
+                self._builtin("$floats", (), place)
+                self._builtin(name, args, place)
             case "\\=", (left, right):
                 self._builtin(name, (_top_level(left), _top_level(right)), place)
             case _ if (name, len(args)) in NAMED_OPERATORS:
@@ -175,6 +208,7 @@ class Guard:
         for mode, arg in zip(GUARD_TESTS[name], args, strict=True):
             if mode == "i":
                 self._require(arg, place)
+                self._require_boxed(arg, place)
                 if not isinstance(arg, Var) and not is_ground(arg):
                     raise _builds(arg, place)
         self._learn(*args)
@@ -225,6 +259,18 @@ class Guard:
                 hint = "it must come from the head, or from a test to its left"
                 raise error(place_of(variable, place), message, hint)
 
+    def _require_operands(self, expression: Term, is_float: bool, place: Place) -> None:
+        self._require(expression, place)
+        for part, must_be_float in typed_parts(expression, is_float):
+            if not must_be_float:
+                self._require_boxed(part, place)
+
+    def _require_boxed(self, term: Term, place: Place) -> None:
+        if isinstance(term, Var) and term.name in self._unboxed:
+            message = "a guard can use a float that it computes only as a float, or in `=`"
+            hint = "compare it with $< and the like, convert it with int(...), or pass it on"
+            raise error(place_of(term, place), message, hint)
+
     def _emit(self, test: Test) -> None:
         if self.can_succeed:
             self.tests.append(test)
@@ -268,6 +314,8 @@ def _same_top_level(left: Term, right: Term) -> bool:
         return False
     if isinstance(left, Struct) and isinstance(right, Struct):
         return left.name == right.name
+    if isinstance(left, Float) and isinstance(right, Float):
+        return left.value == right.value
     return isinstance(left, Cons | Vector) or left == right
 
 

@@ -14,7 +14,7 @@ from .advice import (
     refuse_request,
     similar_names,
 )
-from .arithmetic import NAMED_OPERATORS, named_evaluation
+from .arithmetic import FLOAT_METHODS, NAMED_OPERATORS, float_assignment, float_method, named_evaluation
 from .catalogue import Catalogue
 from .guards import USER_TESTS
 from .library import library_module, library_modules
@@ -27,6 +27,7 @@ _EAGER_MODULES = ("builtin", "generic", "functor_table")
 _PROCESSES = "merge call apply generic print putc readint start_measure report_measure".split()
 # The module and the predicate behind `generic:new`, by the kind and the number of other arguments.
 _CONSTRUCTORS = {
+    ("float", 2): ("$float", "new"),
     ("merge", 2): ("builtin", "merge"),
     ("vector", 2): ("builtin", "new_vector"),
     ("string", 3): ("builtin", "new_string"),
@@ -119,6 +120,10 @@ class UserNames:
             return self._library_call(module, name, args, site)
         if (module, name) == ("generic", "new") and args:
             return self._library_call(*_constructor(args, place), args[1:], site)
+        if module == "generic" and signature in FLOAT_METHODS:
+            return float_method(name, args, place)
+        if signature == ("$:=", 2):
+            return float_assignment(args[0], args[1], place)
         if own or module == "builtin":
             if signature in NAMED_OPERATORS:
                 return named_evaluation(name, args, place)

@@ -3,7 +3,9 @@
 Nothing here is shorthand. Every `_` has a name of its own, a conditional is a predicate, a guard
 with alternatives is several clauses, and a body built-in is a call into the library.
 
-An expression is a term made of integers, variables and the structures of `OPERATORS`.
+An integer expression is a term made of integers, variables and the structures of `OPERATORS`. A
+float expression has floats and `FLOAT_OPERATORS`. The operand of `int` or `float` is of the other
+kind.
 """
 
 from dataclasses import dataclass, field
@@ -16,6 +18,12 @@ OPERATORS = frozenset(
     [(name, 2) for name in ("+", "-", "*", "/", "mod", "/\\", "\\/", "xor", "<<", ">>")]
     + [("-", 1), ("+", 1), ("\\", 1)]
     + [("min", 2), ("max", 2), ("abs", 1)]
+    + [("int", 1)]
+)
+FLOAT_OPERATORS = frozenset(
+    [(name, 2) for name in ("+", "-", "*", "/", "pow")]
+    + [(name, 1) for name in ("-", "+", "float", "floor", "ceil", "sqrt", "exp", "log")]
+    + [(name, 1) for name in ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")]
 )
 
 # Guard tests by name: the modes of their arguments, i for input and o for output. An input is a
@@ -26,6 +34,7 @@ GUARD_TESTS = {
     "atom": "i",
     "atomic": "i",
     "list": "i",
+    "float": "i",
     "vector": "io",  # length
     "string": "io",  # length
     "\\=": "ii",
@@ -39,6 +48,8 @@ GUARD_TESTS = {
     "current_priority": "o",
     # The rest are the library's.
     "$struct": "i",  # a structure, not a list cell
+    "$floats": "",  # passes, but a program in which no float can arise does without the clause
+    "$float_fields": "iooo",  # the three integers of isa/floats.py
     "$bound": "i",  # fails where wait/1 would wait
     "$address": "io",  # a number for an unbound variable, or where a cell lies; never waits
     "$room": "i",  # this many words can be allocated; may collect and try the goal again
@@ -59,6 +70,7 @@ PRIMITIVES = {
     "$new_vector": "io",  # length; filled with 0, after $room(Length + 1)
     "$new_string": "io",
     "$new_functor": "iio",  # name, arity of at least 1
+    "$new_float": "iiio",  # from its fields
     "$unique": "io",  # a structure, vector or string that nothing shares: itself or a copy
     "$exchange": "iiioo",  # term, index from 0, new element; old element, the term again
     "$exit": "i",
@@ -97,21 +109,26 @@ class Match:
 
 @dataclass(frozen=True)
 class Compare:
-    """Two expressions and one of < > =< >= =:= =\\=."""
+    """Two expressions and one of < > =< >= =:= =\\=, which follows a $ if they are floats."""
 
     relation: str
     left: Term
     right: Term
     place: Place
 
+    @property
+    def is_float(self) -> bool:
+        return self.relation.startswith("$")
+
 
 @dataclass(frozen=True)
 class Evaluate:
-    """`target := expression`, in a guard or in a body."""
+    """`target := expression` or `target $:= expression`, in a guard or in a body."""
 
     target: Term
     expression: Term
     place: Place
+    is_float: bool = False
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from ..syntax.terms import Cons, Place, Struct, Term, Var
 from ..syntax.walk import rewrite
-from .advice import refuse_constant
 from .catalogue import Catalogue
 from .forms import PAIR_ARITHMETIC, PAIR_MACROS, Form, Pair, pair_variable, place_of
 
 # Given the expression of a `~( )`, arranges for it to be worked out and returns its value.
-Evaluator = Callable[[Term, Place], Term]
+# The last argument is true for a `$~( )`.
+Evaluator = Callable[[Term, Place, bool], Term]
 
 
 class Scope:
@@ -41,11 +41,10 @@ class Scope:
     def expand(self, term: Term, place: Place, evaluate: Evaluator) -> Term:
         def leave(part: Term) -> Term:
             if isinstance(part, Struct):
-                if part.name == "~" and len(part.args) == 1:
-                    return evaluate(part.args[0], place_of(part, place))
+                if part.name in ("~", "$~") and len(part.args) == 1:
+                    return evaluate(part.args[0], place_of(part, place), part.name == "$~")
                 if part.name == "`" and len(part.args) == 1:
                     return part.args[0]
-                refuse_constant(part, place)
                 return self.catalogue.constant(part, place_of(part, place))
             return part
 

@@ -98,8 +98,8 @@ def _adjacent_hint(previous: Token, token: Token) -> str:
         return "delete the space between the name and ("
     if previous.kind is Kind.ATOM and previous.value == "\\":
         return "the complement is written \\(X)"
-    if previous.kind is Kind.INTEGER and previous.end == token.start:
-        return "integers are written as 255, 16'ff or 0'a"
+    if previous.kind in (Kind.INTEGER, Kind.FLOAT) and previous.end == token.start:
+        return "integers are written as 255, 16'ff or 0'a, and floats as 0.5 or 1.0e-5"
     if token.kind is Kind.ATOM and not token.value[:1].isalnum():
         return "this is no operator; two operators in a row need a space between them"
     return "a comma or an operator is missing before it (:- op declarations have no effect)"

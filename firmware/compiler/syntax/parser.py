@@ -9,7 +9,7 @@ from .diagnostics import CompileError, error
 from .mistakes import bad_token, missing_operand, unexpected
 from .operators import ARGUMENT_PRIORITY, STANDARD, TERM_PRIORITY, Operator, Operators
 from .scanner import Kind, Token, integer_in_base
-from .terms import NIL, Atom, Cons, Place, Struct, Term, Var, Vector
+from .terms import NIL, Atom, Cons, Float, Place, Struct, Term, Var, Vector
 
 MAX_NESTING = 10_000
 
@@ -76,6 +76,8 @@ class Parser:
             return self._after_name(token.value, token)
         if kind is Kind.INTEGER:
             return self._in_range(token.value, token)
+        if kind is Kind.FLOAT:
+            return Float(token.value, self.place(token.start))
         if kind is Kind.STRING:
             pieces = [token.value]
             while self._tokens[self._next].kind is Kind.STRING:
@@ -97,6 +99,8 @@ class Parser:
             return None
         if name == "-" and self._tokens[self._next].kind is Kind.INTEGER:
             return self._in_range(-self._take().value, token)
+        if name == "-" and self._tokens[self._next].kind is Kind.FLOAT:
+            return Float(-self._take().value, self.place(token.start))
         operator = self._operators.prefix.get(name)
         if operator is None or not self._has_operand(operator):
             return Atom(name, self.place(token.start))
@@ -120,7 +124,7 @@ class Parser:
         after = self._next + 1
         if self._opens_arguments(after) or not self._starts_term(after):
             return True
-        if token.value == "-" and self._tokens[after].kind is Kind.INTEGER:
+        if token.value == "-" and self._tokens[after].kind in (Kind.INTEGER, Kind.FLOAT):
             return True
         return name in table.prefix and table.prefix[name].priority <= prefix.right
 

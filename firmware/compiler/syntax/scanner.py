@@ -16,6 +16,7 @@ class Kind(Enum):
     ATOM = auto()  # its name
     VARIABLE = auto()  # its name
     INTEGER = auto()  # an int
+    FLOAT = auto()  # a float
     STRING = auto()  # bytes
     PUNCTUATION = auto()  # a bracket or a comma
     END = auto()  # "." for a period, "" for the end of the text
@@ -139,8 +140,7 @@ def _literal(group: str, spelling: str, start: int, text: Text) -> tuple[Kind, A
                 return Kind.STRING, content
             return Kind.ATOM, content.decode("utf-8", "surrogateescape")
         case "float":
-            hint = "this machine has only 32-bit integers: scale the numbers"
-            raise _Mistake(f"floating point numbers such as {spelling} are not supported", hint)
+            return Kind.FLOAT, float(spelling)
         case "unclosed_comment":
             raise _Mistake("this comment is never closed", "end it with */")
         case "unclosed_quote":

@@ -36,6 +36,14 @@ class Var:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
+class Float:
+    """A bare Python float would be equal to an integer."""
+
+    value: float
+    place: Place | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Cons:
     head: Term
     tail: Term
@@ -56,7 +64,7 @@ class Vector:
 
 
 # A KL1 string is a string of bytes.
-Term = int | bytes | Atom | Var | Cons | Struct | Vector
+Term = int | bytes | Float | Atom | Var | Cons | Struct | Vector
 
 NIL = Atom("[]")
 

@@ -1,11 +1,12 @@
 """Terms as text: the formats of `putt` and `print`, and a short one for error messages."""
 
+import math
 import re
 from collections.abc import Callable
 from enum import Enum, auto
 
 from .operators import ARGUMENT_PRIORITY, STANDARD, SYMBOL_CHARACTERS, TERM_PRIORITY, Operators
-from .terms import MODULE, NIL, PREDICATE, Atom, Cons, Struct, Term, Var, Vector
+from .terms import MODULE, NIL, PREDICATE, Atom, Cons, Float, Struct, Term, Var, Vector
 from .walk import subterms
 
 _SYMBOL = f"[{re.escape(SYMBOL_CHARACTERS)}]"
@@ -19,6 +20,14 @@ _ELLIPSIS = Var("...")
 def name_bytes(name: str) -> bytes:
     """An atom's name as it stood in the source, whatever its encoding."""
     return name.encode("utf-8", "surrogateescape")
+
+
+def float_text(value: float, plain: bool = False) -> bytes:
+    """C's %.16g with a point in it, or else its %f."""
+    if plain or not math.isfinite(value):
+        return b"%f" % value
+    digits, e, exponent = (b"%.16g" % value).partition(b"e")
+    return digits + b".0" * (b"." not in digits) + e + exponent
 
 
 class _Mark(Enum):
@@ -60,7 +69,7 @@ class TermWriter:
     def done(self) -> bool:
         return not self._pending
 
-    def leaf(self, term: int | bytes | Atom | Var) -> None:
+    def leaf(self, term: int | bytes | Float | Atom | Var) -> None:
         match term:
             case Atom() if self._pending[-1] in _TAILS and term == NIL:
                 self._pending.pop()
@@ -72,9 +81,9 @@ class TermWriter:
             case bytes():
                 self._fill([b'"' + _ESCAPED_IN_STRING.sub(self._escape, term) + b'"'])
             case int():
-                if term >= 0:
-                    self._keep_minus_apart()
-                self._fill([b"%d" % term])
+                self._fill_with_number(b"%d" % term)
+            case Float():
+                self._fill_with_number(float_text(term.value, self._plain))
 
     def cons(self) -> None:
         opening = b"," if self._pending.pop() in _TAILS else b"["
@@ -87,6 +96,11 @@ class TermWriter:
         self._fill(self._layout(name, arity), name)
         if arity == 1 and name == "-" and not self._plain and name in self._operators.prefix:
             self._minus_operand = len(self._pending) - 1
+
+    def _fill_with_number(self, text: bytes) -> None:
+        if not text.startswith(b"-"):
+            self._keep_minus_apart()
+        self._fill([text])
 
     def _keep_minus_apart(self) -> None:
         """`-2*3` would be read as (-2)*3. As in KLIC, -(2) alone is still written `-2`."""

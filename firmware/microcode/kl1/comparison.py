@@ -7,6 +7,7 @@ A wide cell puts only its first few parts on the stack. Under them lies a bookma
 the two addresses that they follow, the first tagged CODE as no term is, and then their number.
 """
 
+from ...isa.floats import NAN_EXPONENT, ZERO_EXPONENT
 from ...isa.instructions import PARTS_AT_ONCE, Op
 from ...isa.registers import Register
 from ...isa.word import MAX_ARITY, VALUE_BITS, Tag, make
@@ -52,9 +53,11 @@ from ..notation import (
     unless,
     when,
 )
+from .guards import is_float_header
 
 _EQUALITY, _ORDER = Literal(make(Tag.ATOM)), Literal(make(Tag.CODE))
 _HASH_FACTOR = Literal(31)
+_NAN, _ZERO = Literal(NAN_EXPONENT), Literal(ZERO_EXPONENT)
 _HASHING = has_tag(MODE, Tag.INT)
 _BOTH_BOUND = need(Need.BOUND, a=A, b=B)
 
@@ -76,6 +79,7 @@ def deep_tests(u: Assembler) -> None:
     u.step(read(FLOOR, ResultFrom.ROOM))
     u.step(compute(FLOOR, TOP, Alu.SUBTRACT, FLOOR))
     _pair(u)
+    _floats(u)
     _parts(u)
     _bookmarks(u)
     _verdicts(u)
@@ -103,8 +107,9 @@ def _pair(u: Assembler) -> None:
     u.step(load(at(X), U))
     u.step(when(has_tag(X, Tag.STRING), "strings"))
     _order_words(u, "header")
-    u.step(unless(has_tag(X, Tag.STRUCT), "count_left"))
-    u.step(compute(N, U, Alu.AND, Literal(MAX_ARITY)), goto("next_part"))
+    arity = compute(N, U, Alu.AND, Literal(MAX_ARITY), Tag.FUNCTOR)  # a step has only one tag
+    u.step(unless(has_tag(U, Tag.FUNCTOR), "count_left"), arity)
+    u.step(when(is_float_header(U), "floats"), goto("next_part"))
     u.label("count_left")
     u.step(move(N, U), goto("next_part"))
     u.label("strings")  # in dictionary order the lengths count last, so they are pushed first
@@ -113,6 +118,19 @@ def _pair(u: Assembler) -> None:
     u.step(move(N, U))
     u.label("lengths")
     u.step(when(_HASHING, "push_pair"), goto("consider"))
+
+
+def _floats(u: Assembler) -> None:
+    """Their fields are in the order of their values, but for NaN and the sign of zero."""
+    u.label("floats")
+    u.step(load(at(X, Offset.ONE), U))
+    u.step(load(at(Y, Offset.ONE), V))
+    u.step(when(test(Condition.SAME, U, _NAN), "unordered"))
+    u.step(when(test(Condition.SAME, V, _NAN), "unordered"))
+    u.step(unless(test(Condition.SAME, U, _ZERO), "next_part"))
+    u.step(move(N, Literal(1)), goto("next_part"))
+    u.label("unordered")
+    u.step(when(has_tag(MODE, Tag.ATOM), TARGET), goto("next_pair"))
 
 
 def _order_words(u: Assembler, name: str) -> None:

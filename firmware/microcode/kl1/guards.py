@@ -3,7 +3,7 @@
 from ...isa.commands import Stop
 from ...isa.instructions import Op, Trait
 from ...isa.registers import Register
-from ...isa.word import CONS_ATOM, MAX_ARITY, Tag, make
+from ...isa.word import ARITY_BITS, CONS_ATOM, MAX_ARITY, Tag, make
 from ..assembler import Assembler, Fragment, merged
 from ..fields import Alu, Condition, Load, Need, Offset, ResultFrom
 from ..notation import (
@@ -24,8 +24,10 @@ from ..notation import (
     compute,
     halt,
     has_tag,
+    leave,
     load,
     move,
+    named_by,
     need,
     on_a,
     read,
@@ -42,6 +44,11 @@ INDEX_IN_RANGE = merged(
 )
 
 
+def is_float_header(register: int) -> Fragment:
+    """A condition. The literal is too short for that header, but no other name is the highest."""
+    return merged(test(Condition.OVERFLOW, register, Literal(1 << ARITY_BITS)), {"alu": Alu.ADD})
+
+
 def _parts(address: Fragment, first: int, second: int | None = None) -> Fragment:
     return load(address, first, second, Load.THROUGH_A)
 
@@ -56,6 +63,7 @@ def type_tests(u: Assembler) -> None:
     u.instruction(Op.BRANCH_EQUAL, when(test(Condition.SAME, A, B), TARGET), DONE)
     u.instruction(Op.BRANCH_BELOW, when(test(Condition.LESS, A, B), TARGET), DONE)
     u.instruction(Op.OTHERWISE, unless(test(Condition.NO_WAITS), TARGET), DONE)
+    u.instruction(Op.JUMP_TO, leave(named_by(A)), DONE)
     u.instruction(Op.ADDRESS, need(Need.FOLLOWED, a=A), compute(D, A, Alu.OR, B), DONE)
 
     u.instruction(
@@ -91,7 +99,7 @@ def cell_tests(u: Assembler) -> None:
     u.step(INDEX_IN_RANGE, _parts(at_index(A, B), D), DONE)
 
     u.instruction(Op.FUNCTOR, BOUND, unless(has_tag(A, Tag.STRUCT), "no_header"), load(at(A), X))
-    u.step(read(D, ResultFrom.NAME, Tag.ATOM), on_a(X))
+    u.step(when(is_float_header(X), TARGET), read(D, ResultFrom.NAME, Tag.ATOM), on_a(X))
     u.step(compute(E, X, Alu.AND, Literal(MAX_ARITY)), DONE)
     u.label("no_header")
     u.step(

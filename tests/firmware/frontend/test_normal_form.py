@@ -18,7 +18,7 @@ NEVER = "0 =:= 1"
         ("f(A, [A]) = f(1, X)", "X = [1|[]]"),
         ("{X, a} = {Y, a}", "X = Y"),
         ("wait(X), f(A) = g(Y), A > 0", f"wait(X), {NEVER}"),
-        ("float(X)", f"wait(X), {NEVER}"),
+        ("float(X)", "float(X)"),
         ("A := X + 1, Y := A * 2", "A := +(X,1), Y := *(A,2)"),
         ("A := X, wait(A)", "wait(X)"),
         ("add(X, 1, A), not_less_than(A, Y)", "A := +(X,1), A >= Y"),
@@ -73,7 +73,7 @@ def test_bodies(written, expected):
     [
         ("p(X, ~(X + 1)).", "p(X,_#1) :- _#1 := +(X,1) |"),
         ("p(X, Y) :- X = A, B = f(1) | Y = g(A, B).", "p(X,Y) :- | Y = g(X,f(1))"),
-        ("p(X, Y) :- float(X) | Y = 1.", f"p(X,Y) :- wait(X), {NEVER} |"),
+        ("p(X, Y) :- wait(X), a = b | Y = 1.", f"p(X,Y) :- wait(X), {NEVER} |"),
         (":- with((N = 3, M = f(N))). p(N, X) :- X = M.", "p(3,X) :- | X = f(3)"),
         (":- public p/2. :- mode p(i, o). :- op(1, xf, a). p(a, b).", "p(a,b) :- |"),
         ("p-S.", "p(S,S#1) :- | S#1 = S"),

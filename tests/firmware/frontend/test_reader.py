@@ -84,7 +84,7 @@ def test_quotes(text, expected):
         ("a.%c", 2, "space or a new line"),
         ("\\ X", 3, "\\(X)"),
         ("0x1f", 2, "16'ff"),
-        ("1.5e3", 1, "floating point"),
+        ("1.5e", 4, "floats as 0.5"),
         ("2147483648", 1, "32 bits"),
         ("1" * 10_000, 1, "32 bits"),
         ("8'9", 1, "base 8"),
@@ -139,8 +139,8 @@ def test_input_is_read_no_further_than_needed(data, expected, rest):
 
 
 def test_input_goes_on_after_a_syntax_error():
-    next_byte, _ = input_of(b"f(a b). 1.5. good. cut(short)")
-    for words in ("unexpected", "floating point"):
+    next_byte, _ = input_of(b"f(a b). 8'9. good. cut(short)")
+    for words in ("unexpected", "base 8"):
         with pytest.raises(CompileError, match=words):
             read_term(next_byte)
     assert read_term(next_byte) == Atom("good")
