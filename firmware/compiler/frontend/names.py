@@ -14,7 +14,13 @@ from .advice import (
     refuse_request,
     similar_names,
 )
-from .arithmetic import FLOAT_METHODS, NAMED_OPERATORS, float_assignment, float_method, named_evaluation
+from .arithmetic import (
+    FLOAT_METHODS,
+    NAMED_OPERATORS,
+    float_assignment,
+    float_method,
+    named_evaluation,
+)
 from .catalogue import Catalogue
 from .guards import USER_TESTS
 from .library import library_module, library_modules
@@ -115,13 +121,13 @@ class UserNames:
         site = Site(f"{module}:" * is_qualified + f"{name}/{len(args)}", place)
         is_apply = signature == ("apply", 2) and (own or module == "builtin")
         if (module == "generic" or is_apply) and (method := _method(name, args)):
+            if (method[0], len(method[1])) in FLOAT_METHODS:
+                return float_method(*method, place)
             return self._library_call("generic", *method, site)
         if signature in library_module(module).public:
             return self._library_call(module, name, args, site)
         if (module, name) == ("generic", "new") and args:
             return self._library_call(*_constructor(args, place), args[1:], site)
-        if module == "generic" and signature in FLOAT_METHODS:
-            return float_method(name, args, place)
         if signature == ("$:=", 2):
             return float_assignment(args[0], args[1], place)
         if own or module == "builtin":
@@ -176,7 +182,8 @@ def _method(name: str, args: tuple[Term, ...]) -> tuple[str, tuple[Term, ...]] |
             return _method(inner.name, (receiver, *children(inner))) or (name, args)
         case "apply", (receiver, Vector(items)) if len(items) < MAX_GOAL_ARITY:
             return "call", (receiver, *items)
-    is_method = (name, len(args)) in library_module("generic").public or (name == "call" and args)
+    methods = library_module("generic").public.union(FLOAT_METHODS)
+    is_method = (name, len(args)) in methods or (name == "call" and args)
     return (name, args) if is_method else None
 
 

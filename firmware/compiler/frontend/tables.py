@@ -11,9 +11,10 @@ from itertools import product
 from ..syntax.operators import INFIX, POSTFIX, PREFIX, Operator
 from ..syntax.terms import MODULE, NIL, PREDICATE, Atom, Cons, Place, Struct, Term, Var, Vector
 from ..syntax.walk import subterms
+from .arithmetic import FLOAT_METHODS, float_method
 from .catalogue import Catalogue, arguments, module_object, predicate_object
 from .library import library_module
-from .program import Builtin, Call, Clause, Goal, Key, Origin, Predicate, Separator, Unify
+from .program import Builtin, Call, Clause, Evaluate, Goal, Key, Origin, Predicate, Separator, Unify
 
 APPLY = Key("generic", "apply", 3)
 METHOD = Key("generic", "generic", 3)
@@ -57,7 +58,7 @@ class Tables:
     def filled(self, predicate: Predicate) -> Predicate:
         first, *others = predicate.clauses
         rows = [
-            Clause((*head, _SITE), (), (goal,), first.place)
+            Clause((*head, _SITE), _guard(predicate.key, goal), (goal,), first.place)
             for head, goal in self._rows(predicate.key, first.place)
         ]
         if not rows:
@@ -110,6 +111,9 @@ class Tables:
                 parts = arguments(method.arity - 2)
                 message = Struct(method.name, parts) if parts else Atom(method.name)
                 yield (_OBJECT, message), _forward(method, place)
+            for name, arity in sorted(FLOAT_METHODS):
+                parts = arguments(arity - 1)
+                yield (_OBJECT, Struct(name, parts)), float_method(name, (_OBJECT, *parts), place)
         elif key == FIND_MODULE:
             for name in self._catalogue.modules:
                 yield (_RESULT, Atom(name)), Unify(_RESULT, module_object(name), place)
@@ -131,6 +135,13 @@ class Tables:
 
     def _is_sought(self, key: Key) -> bool:
         return not self._sought.isdisjoint(product((key.name, None), (key.arity, None)))
+
+
+def _guard(table: Key, goal: Goal) -> tuple[Builtin, ...]:
+    """A method that is arithmetic is for floats. For other objects, the last clause complains."""
+    if table != METHOD or not isinstance(goal, Evaluate):
+        return ()
+    return Builtin("$floats", (), goal.place), Builtin("float", (_OBJECT,), goal.place)
 
 
 def _forward(callee: Key, place: Place) -> Call:

@@ -77,6 +77,7 @@ def test_guards(guard, expected):
         ("arg(1, X, _)", "01"),
         ("atomic(X) ; vector(X) ; string(X) ; list(X) ; generic:element(X, 0):_", "00"),
         ("hash(X, 2)", "10"),
+        ("hash(X, 1, 2)", "10"),
         ("f(0) @< X, X @< {}", "11"),
     ],
 )
@@ -98,6 +99,15 @@ def test_floats_inside_terms_go_by_value():
         ("later(X, 1.5), later(Y, 2), R $:= X * float(Y + 1)", "4.5"),
         ("later(X, 1.5), Y $:= X + X, Z $:= Y * Y, R := int(Z) + 1", "10"),
         ("later(X, 4.0), ( sqrt(X) $> 1.0 -> R = yes ; otherwise ; true -> R = no )", "yes"),
+        ("later(M, add(2.0, X)), generic:generic(1.5, M), generic:generic(X, int(R))", "3"),
+        (
+            "variable:wrap([1.5], W), variable:unwrap(W, T), R = W-T",
+            "list([floating_point(1.5)|atom([])])-[1.5]",
+        ),
+        (
+            "unparser:unparse([1.5, -0.25], s(ops([], [], []), _), R, [])",
+            '[91,fwrite("1.5"),44,fwrite("-0.25"),93]',
+        ),
         ("later(X, 2.0), 4.0 $:= X * X, R $:= X", "2.0"),
         ("give(f(0.0, X), f(-0.0, 1.5)), give(X, 1.5), R = X", "1.5"),
         (
