@@ -1,6 +1,7 @@
 """An Amaranth component as design.h, for a driver to include. translator.py describes it."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import IntEnum
@@ -29,6 +30,11 @@ _CONSTANTS = {
     "MRB": MRB,
     "LINE_WORDS": 1 << WORD_IN_LINE_BITS,
 }
+# These are 0 while a program runs undisturbed. A wrong guess would only cost time.
+_QUIET = re.compile(
+    r".*\bcollection[$\d]*\.(.*\.)?(fsm_state|busy|active)|.*\bhost\.fsm_state"
+    r"|command_valid|\w+_stall"
+)
 
 
 def generate(waves: bool, sdram: bool) -> str:
@@ -69,9 +75,10 @@ def header_for(component: wiring.Component, waves: bool = False) -> str:
     signals = _signals(netlist.names) if waves else {}
     # Many names are for the same nets, which are dumped once.
     probes = {bits: number for number, bits in enumerate(dict.fromkeys(signals.values()))}
+    quiet = [bits for name, bits in netlist.names.items() if _QUIET.fullmatch(name) and not waves]
     return "\n".join(
         [
-            Translator(netlist, [list(bits) for bits in probes]).translate(),
+            Translator(netlist, [list(bits) for bits in probes], quiet).translate(),
             f"#define SDRAM_CELLS {CELLS.rows}" * (f"{CELLS.name}_read_data" in netlist.inputs),
             f"constexpr unsigned PROBES = {len(probes)};",
             f"constexpr char VCD_HEADER[] = {json.dumps(''.join(_declarations(signals, probes)))};",

@@ -5,6 +5,9 @@ the outputs to what they are in this cycle, and then takes the clock edge. Each 
 too, `memory_NAME[word][row]`. With `probes`, `tick()` also puts each of those in `probed`. An
 `Assert` that fails leaves its message in `broken`.
 
+`quiet` lists registers and inputs that are mostly 0. The cycle is compiled a second time with 0 in
+their place, which drops the logic of idle units, and that version runs whenever they all are.
+
 Yosys's own C++ back end, CXXRTL, works in 32-bit chunks and takes ten times as long to compile and
 several times as long to run this design (docs/performance.md).
 """
@@ -45,9 +48,12 @@ def _memory(name: str) -> str:
 
 
 class Translator:
-    def __init__(self, netlist: Netlist, probes: Sequence[Bits] = ()) -> None:
+    def __init__(
+        self, netlist: Netlist, probes: Sequence[Bits] = (), quiet: Sequence[Bits] = ()
+    ) -> None:
         self.netlist = netlist
         self.probes = probes
+        self.quiet = quiet
         self.nodes: list[_Node] = []
         self.drivers: dict[Bit, tuple[int, int]] = {}  # a net's node, and its position there
         self.members: list[str] = []
@@ -78,19 +84,33 @@ class Translator:
         for cell in netlist.cells:
             if cell.kind == "$check":
                 self._assert(cell)
+        is_quiet = self._assume_quiet()
         lines = [
             "#include <cstdint>",
             HELPERS,
             "struct Design {",
             *self.members,
             *self._memories(),
-            "void tick() {",
+            "template <bool quiet> __attribute__((noinline)) void cycle() {",
             *self._scheduled(self.sampled),
             *self.stored,
             "}",
+            f"void tick() {{ ({is_quiet}) ? cycle<true>() : cycle<false>(); }}",
             "};",
         ]
         return "\n".join(lines) + "\n"
+
+    def _assume_quiet(self) -> str:
+        """Gives the condition under which the assumption holds."""
+        indices = {
+            self.drivers[bit][0] for bits in self.quiet for bit in bits if bit in self.drivers
+        }
+        members = {
+            node.text: node for node in map(self.nodes.__getitem__, sorted(indices)) if node.text
+        }
+        for member, node in members.items():
+            node.text = f"(quiet ? 0 : {member})"
+        return " && ".join(f"!{member}" for member in members) or "false"
 
     def _add_node(self, bits: Bits, node: _Node) -> None:
         self.drivers.update((bit, (len(self.nodes), at)) for at, bit in enumerate(bits))

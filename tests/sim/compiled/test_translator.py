@@ -1,6 +1,7 @@
 """The C++ translation of a small design against Amaranth's own simulator."""
 
 import random
+import re
 import subprocess
 
 import pytest
@@ -53,9 +54,10 @@ class Sampler(wiring.Component):
         return m
 
 
-def test_every_kind_of_cell_gives_what_amaranth_does(tmp_path):
+def test_every_kind_of_cell_gives_what_amaranth_does(tmp_path, monkeypatch):
+    monkeypatch.setattr("kl1.sim.compiled.design._QUIET", re.compile("x"))
     generator = random.Random(1)
-    inputs = [generator.getrandbits(38) for _ in range(CYCLES)]
+    inputs = [generator.getrandbits(38) * (generator.random() > 0.2) for _ in range(CYCLES)]
     design, expected = Sampler(), []
     names = [f"y{index}" for index in range(len(design.values))]
 
