@@ -1,1 +1,1 @@
-"""The front end's services: standard streams, text and the atom table."""
+"""The front end's services: streams, files, the environment, text and the atom table."""

@@ -17,6 +17,9 @@ def _parents_last(term: Term) -> list[Term]:
 
 
 def building_operations(term: Term) -> Iterator[Item]:
+    if isinstance(term, int | Atom):
+        yield from (Atom("only"), term)
+        return
     nodes = _parents_last(term)
     uses = Counter(node.name for node in nodes if isinstance(node, Var) and node.name != "_")
     shared = {name: i for i, name in enumerate(name for name in uses if uses[name] > 1)}
@@ -31,9 +34,9 @@ def building_operations(term: Term) -> Iterator[Item]:
             case Var():
                 yield from (Atom("fresh"), 0)
             case Cons():
-                yield from (Atom("atomic"), Atom("."), Atom("struct"), 2)
+                yield from (Atom("struct"), 2, Atom("."))
             case Struct():
-                yield from (Atom("atomic"), Atom(node.name), Atom("struct"), len(node.args))
+                yield from (Atom("struct"), len(node.args), Atom(node.name))
             case Vector():
                 yield from (Atom("vector"), len(node.items))
             case bytes():

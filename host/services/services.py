@@ -1,4 +1,4 @@
-"""What the host does for each of the library's requests. docs/protocol.md lists them."""
+"""What the host does for each of the library's requests. docs/host.md lists them."""
 
 import os
 from collections.abc import Callable, Iterable

@@ -78,6 +78,7 @@ class FileStream(Stream):
 
     def _read(self) -> bytes:
         with stopping_the_run(self, "read"):
+            self._file.flush()  # Python's read1 may overlook what has just been written
             return self._file.read1(_CHUNK)  # type: ignore[attr-defined]
 
     def _write(self, data: bytes) -> None:

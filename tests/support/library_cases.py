@@ -251,7 +251,7 @@ OUTPUT = [
     refused("unix_knows_no_terms", "unix:unix([stdout(normal([putt(a)]))])", "putt(a)"),
     left_out("processes", 'klicio:klicio([R]), later(R, system("ls", _))', "system"),
     left_out("sockets", 'unix:unix([R]), later(R, connect(unix("a"), _))', "connect"),
-    left_out("accept", "out([accept(_)])", "accept"),
+    left_out("accept", "unix:unix([stdout(normal([accept(_)]))])", "accept"),
     case(
         "io_outstream",
         "io:outstream([print(f('A', 1+X)), nl, putc(97), puts(\"b\"), flush, sync(0)]), "
@@ -311,6 +311,34 @@ INPUT = [
         "in([getwt(normal(W))]), out([putwt(W)])",
         "p(X,[_|T]):-q({X}),'A'",
         stdin="p(X, [_|T]) :- q({X}), 'A'.\n",
+    ),
+    gives(
+        "infix_and_postfix",
+        "in([addop(!, yf, 200), addop(!, xfx, 700), gett(R)])",
+        "[!(a),!(a,b),!(a)=b,!(!(a),-b)]",
+        stdin="[a!, a!b, a! = b, a! ! -b].",
+    ),
+    case("quoted_operator", "out([addop('A b', xfx, 700), putt('A b'('X', y))])", "'X' 'A b'y"),
+    case("rmop_leaves_other_classes", "out([rmop(+, yfx), putt(1 + 2 * 3)])", "+(1,2*3)"),
+    refused(
+        "addop_type",
+        "klicio:klicio([stdin(normal([addop(a, yfy, 700)]))])",
+        "such as xfy",
+        "addop(a,yfy,700)",
+    ),
+    refused(
+        "addop_priority", "klicio:klicio([stdin(normal([addop(a, xfx, 1201)]))])", "from 1 to 1200"
+    ),
+    refused("rmop_type", "klicio:klicio([stdin(normal([rmop(a, infix)]))])", "such as xfy"),
+    refused("unix_has_no_operators", "unix:unix([stdout(normal([rmop(a, fx)]))])", "rmop("),
+    refused("unix_has_no_strings", 'unix:unix([string_input(_, "a")])', "string_input("),
+    refused("stdio_knows_no_terms", "klicio:klicio([stdio(normal([nl]))])", "nl"),
+    refused("string_output_no_list", "klicio:output_stream([97|end], _)", "must be a list"),
+    case("string_output_left_open", "klicio:output_stream([97|_], _)", outcome="deadlock"),
+    gives(
+        "string_input_counts_lines",
+        'klicio:klicio([string_input(normal([gett(_), linecount(R)]), S)]), later(S, "a\\n.\\n")',
+        "2",
     ),
     gives("two_inputs", "in([getc(A)]), in([getc(B)]), R = A-B", "97-98", stdin="ab"),
     gives("unix_input", "unix:unix([stdin(normal([getc(R)]))])", "97", stdin="a"),

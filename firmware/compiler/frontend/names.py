@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from ..syntax.diagnostics import CompileError, error
-from ..syntax.terms import Atom, Cons, Place, Struct, Term, Var, Vector
+from ..syntax.terms import NIL, Atom, Cons, Place, Struct, Term, Var, Vector
 from ..syntax.walk import children
 from .advice import (
     nearest,
@@ -29,6 +29,7 @@ from .program import MAX_GOAL_ARITY, PRIMITIVES, USERS_OWN, Builtin, Call, Goal,
 from .tables import is_call
 
 _EAGER_MODULES = ("builtin", "generic", "functor_table")
+_STANDARD_STREAMS = ("stdin", "stdout", "stderr", "stdio")
 # These built-ins take their turn like any other goal.
 _PROCESSES = "merge call apply generic print putc readint start_measure report_measure".split()
 # The module and the predicate behind `generic:new`, by the kind and the number of other arguments.
@@ -139,10 +140,7 @@ class UserNames:
 
     def _library_call(self, module: str, name: str, args: tuple[Term, ...], site: Site) -> Call:
         if name == module and module in ("klicio", "unix"):
-            requests = args[0]
-            while isinstance(requests, Cons):
-                refuse_request(requests.head, site.place)
-                requests = requests.tail
+            name = _server(name, args[0], site.place)
         index = self.site(site.callee, site.place)
         eager = module in _EAGER_MODULES and name not in _PROCESSES
         return Call(Key(module, name, len(args) + 1), (*args, index), site.place, eager=eager)
@@ -185,6 +183,17 @@ def _method(name: str, args: tuple[Term, ...]) -> tuple[str, tuple[Term, ...]] |
     methods = library_module("generic").public.union(FLOAT_METHODS)
     is_method = (name, len(args)) in methods or (name == "call" and args)
     return (name, args) if is_method else None
+
+
+def _server(general: str, requests: Term, place: Place) -> str:
+    """The predicate of klicio or unix that serves `requests`, as far as they are written out."""
+    are_standard = True
+    while isinstance(requests, Cons):
+        request, requests = requests.head, requests.tail
+        refuse_request(request, place)
+        name = request.name if isinstance(request, Struct) and len(request.args) == 1 else None
+        are_standard &= name in _STANDARD_STREAMS
+    return "standard" if are_standard and requests == NIL else general
 
 
 def _constructor(args: tuple[Term, ...], place: Place) -> tuple[str, str]:

@@ -100,7 +100,7 @@ def render_all(diagnostics: Sequence[Diagnostic], sources: Sequence[Source]) -> 
     warnings = [diagnostic for diagnostic in diagnostics if not diagnostic.is_error]
     texts = [render(warning, sources) for warning in _sample(warnings)]
     if (hidden := len(warnings) - len(texts)) > 0:
-        texts.append(f"warning: there are {len(warnings):,} warnings, and {hidden:,} not shown")
+        texts.append(f"... and {hidden:,} more warning{'s' * (hidden > 1)}")
     return texts + [render(problem, sources) for problem in diagnostics if problem.is_error]
 
 

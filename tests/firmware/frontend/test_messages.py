@@ -1,6 +1,8 @@
 import pytest
+from kl1.firmware.compiler import loader
 from kl1.firmware.compiler.frontend.linker import load_program
-from kl1.firmware.compiler.syntax.diagnostics import MAX_ERRORS
+from kl1.firmware.compiler.syntax.diagnostics import MAX_ERRORS, MAX_WARNINGS, CompileError
+from kl1.firmware.compiler.syntax.source import Source
 from support.normal_form import errors_of, only_error, sources_of
 
 
@@ -141,3 +143,20 @@ def test_warnings(text, expected):
     assert not any(warning.is_error for warning in warnings)
     for warning, words in zip(warnings, expected, strict=True):
         assert words in warning.message
+
+
+def test_an_inline_directive_that_only_includes_headers_is_a_warning():
+    text = b""":- inline:"\n#include <stdio.h> /* C */\n# include \\"a.h\\"\n".\nmain."""
+    _, [warning] = loader.load([Source("t.kl1", text)])
+    assert warning.startswith("t.kl1:1:1: warning: this inline: directive is ignored")
+
+
+def test_errors_come_last_and_a_common_warning_hides_no_other():
+    text = "main :- nothing.\n" + "".join(f"p{n}(X).\n" for n in range(300)) + "otherwise.\n"
+    with pytest.raises(CompileError) as raised:
+        loader.load([Source("t.kl1", text.encode())])
+    heads = [line for line in str(raised.value).splitlines() if not line.startswith(" ")]
+    assert len(heads) == MAX_WARNINGS + 2 and len(raised.value.diagnostics) == 302
+    assert "this otherwise is ignored" in heads[-3] and "281 more" in heads[-2]
+    assert heads[-1].startswith("t.kl1:1:9: error")
+    assert len(loader.load([Source("t.kl1", text.replace("nothing", "true").encode())])[1]) == 21

@@ -59,10 +59,10 @@ def test_output_and_error_keep_their_order():
 
 
 def test_a_whole_term_is_pending_and_its_atoms_are_added():
-    host = new_host(BytesIO(b"novel. next."))
+    host = new_host(BytesIO(b"f(novel). next."))
     send(host, "gett", 0)
     replies = [host.decode(host.reply()) for _ in range(host.pending())]
-    assert replies == [Atom("atomic"), Atom("novel"), Atom("end"), 0]
+    assert replies == [Atom("atomic"), Atom("novel"), Atom("struct"), 1, Atom("f"), Atom("end"), 0]
     assert host.pending() == 0
     assert "novel" in host.atoms and "next" not in host.atoms
 
