@@ -91,7 +91,8 @@ def left_out(what: str, feature: str, place: Place) -> CompileError:
 
 def refuse_predicate(module: str, name: str, arity: int, place: Place) -> None:
     """Raise an error if this undefined predicate is one of KLIC's library."""
-    if feature := _LEFT_OUT_PREDICATES.get((module, name)):
+    as_request = _LEFT_OUT_MESSAGES.get(name) if module == "unix" else None
+    if feature := _LEFT_OUT_PREDICATES.get((module, name), as_request):
         raise left_out(f"{module}:{name}/{arity}", feature, place)
 
 
