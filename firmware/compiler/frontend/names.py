@@ -125,6 +125,8 @@ class UserNames:
             if (method[0], len(method[1])) in FLOAT_METHODS:
                 return float_method(*method, place)
             return self._library_call("generic", *method, site)
+        if own and not is_qualified and signature in NAMED_OPERATORS:  # `add`, in a module `timer`
+            return named_evaluation(name, args, place)
         if signature in library_module(module).public:
             return self._library_call(module, name, args, site)
         if (module, name) == ("generic", "new") and args:

@@ -105,3 +105,7 @@ def test_the_interpreter_has_no_words_to_count():
 )
 def test_errors(goal, words):
     assert words in complaint(goal)
+
+
+def test_a_programs_own_timer_still_adds_integers():
+    assert answer("timer:next(1, R)", ":- module timer. next(X, Y) :- add(X, 1, Y).") == "2"
