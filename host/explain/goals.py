@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from ...firmware.compiler.frontend.errands import without_errands
 from ...firmware.compiler.frontend.linker import load_program
 from ...firmware.compiler.frontend.modules import DEFAULT_MODULE
 from ...firmware.compiler.frontend.program import Clause, Origin, Program
@@ -90,8 +91,8 @@ class Goals:
             values = {Var(f"A{index}"): part for index, part in enumerate(parts)}
             pattern = parse_term(routine.stands_for)
             return rewrite(pattern, lambda part: values[part] if isinstance(part, Var) else None)
-        module, name = routine.key.written_module, routine.key.name
-        call = Struct(name, tuple(parts)) if parts else Atom(name)
+        module, (_, name, arity) = routine.key.written_module, without_errands(routine.key)
+        call = Struct(name, tuple(parts[:arity])) if parts[:arity] else Atom(name)
         return call if module in (DEFAULT_MODULE, "builtin") else Struct(":", (Atom(module), call))
 
     def show(self, goal: Goal) -> str:
@@ -106,7 +107,7 @@ class Goals:
 
     def name(self, routine: Routine) -> str:
         if routine.origin == Origin.USER:
-            module, (_, name, arity) = routine.key.written_module, routine.key
+            module, (_, name, arity) = routine.key.written_module, without_errands(routine.key)
             prefix = "" if module == DEFAULT_MODULE else f"{show(Atom(module))}:"
             return f"{prefix}{show(Atom(name))}/{arity}"
         names = {Origin.CONDITIONAL: "a conditional", Origin.START: "the first goal"}

@@ -5,6 +5,7 @@ at first `none`, and a variable that is bound when a clause commits. A clause th
 with no result starts the errand and tries the goal again. Neither step counts as a reduction.
 """
 
+import re
 from dataclasses import replace
 
 from ..syntax.terms import NIL, Atom, Term, Var, Vector
@@ -29,6 +30,7 @@ _ERRANDS = {
     "$display": ("display_console/1", Key("$errand", "display", 4)),
 }
 
+_COPY = re.compile(r"(?P<name>.*)/(?P<arity>[0-9]{1,2})\$0\$*", re.DOTALL)
 _NONE, _TOO_LATE = Atom("none"), Var("TooLate#")
 
 
@@ -50,6 +52,12 @@ def with_errands(predicate: Predicate, names: Names) -> dict[Key, Predicate]:
         key: replace(predicate, clauses=[Clause(given, (), (start,), place, is_reduction=False)]),
         inner: Predicate(inner, predicate.origin, clauses),
     }
+
+
+def without_errands(key: Key) -> Key:
+    """For reports: the predicate that this one is the copy of, or else the key itself."""
+    copy = _COPY.fullmatch(key.name)
+    return Key(key.module, copy["name"], int(copy["arity"])) if copy else key
 
 
 def _is_errand(test: Test) -> bool:

@@ -151,6 +151,17 @@ def test_a_program_without_such_objects_has_no_code_for_them():
     assert not {"$predicate", "$module"} & set(image_of(program, goal="p(f(a))").atoms)
 
 
+@pytest.mark.parametrize("reclaim", ["mrb", "lrc"])
+def test_a_call_adds_no_reduction_and_shares_nothing(reclaim):
+    program = """
+    main :- generic:call(predicate#(main:loop/2), 100, [a]).
+    loop(0, _).
+    loop(N, [X]) :- N > 0 | apply(predicate#(main:loop/2), {~(N - 1), [X]}).
+    """
+    figures = run(program, "model", reclaim).statistics
+    assert (figures["reductions"], figures["cells"]["list"]["peak"]) == (102, 1)
+
+
 def test_a_programs_own_apply_wins():
     program = load("main :- apply(a, {b}). apply(_, _).")
     assert {each.origin for each in program.predicates.values()} == {Origin.START, Origin.USER}

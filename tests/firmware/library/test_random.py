@@ -1,6 +1,10 @@
 from itertools import islice
 
 import pytest
+from kl1.firmware.compiler.syntax.source import read_source
+from kl1.firmware.isa.schemes import Reclaim, Share
+from kl1.sim.check.fuzz.trial import Trial, check
+from support.corners import corner
 from support.everywhere import LATER, answer, complaint
 from support.running import each_scheme, image_of, run
 
@@ -74,6 +78,13 @@ def test_numbers_that_have_been_read_are_reclaimed(reclaim):
     result = run(program, "rtl", reclaim, goal, heap=1024)
     assert result.answers == {"R": str(next(islice(nrand48(1000, 0), 2000, None)))}
     assert (result.statistics["collector"]["runs"] == 0) == (reclaim != "none")
+
+
+@pytest.mark.parametrize("reclaim", list(Reclaim))
+def test_the_machines_agree_while_collections_move_the_generator(reclaim):
+    source = read_source(corner("generator"))
+    trial = Trial((source,), "main(Out)", reclaim, Share.AFTER_GC, stress=True, stalls=1)
+    assert check(trial)[0].answers == {"Out": "ok"}
 
 
 def test_a_generator_is_no_part_of_a_deadlock():

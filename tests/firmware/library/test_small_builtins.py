@@ -48,6 +48,11 @@ def test_a_guards_errands_are_no_reductions():
     assert run(PROGRAM, "model", goal="alike(f(a), f(a), 2, _)").statistics["reductions"] == 1
 
 
+def test_a_goal_that_has_run_an_errand_is_reported_as_written():
+    message = complaint("p(f(1))", "p(X) :- hash(X, 1, H), H < 0 | true.")
+    assert "no clause of p/1 applies" in message and "goal: p(f(1))" in message
+
+
 @pytest.mark.parametrize(
     ("goal", "output"),
     [
