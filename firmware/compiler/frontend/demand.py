@@ -35,7 +35,7 @@ class Demand:
         self._has_any_name |= key in _NEW_ATOMS
 
     def add_clause(self, clause: Clause) -> None:
-        for term in subterms(*_built(clause)):
+        for term in subterms(*terms_built(clause)):
             match term:
                 case Atom():
                     self._add_functor(term.name, 0)
@@ -106,7 +106,7 @@ class Demand:
         return not name.startswith(_PRIVATE) and (self._has_any_name or name in self._names)
 
 
-def _built(clause: Clause) -> Iterator[Term]:
+def terms_built(clause: Clause) -> Iterator[Term]:
     """The terms that a clause can hand on. A guard's inputs may be constants, taken apart there."""
     for step in (*clause.guard, *clause.body):
         match step:

@@ -13,6 +13,7 @@ from ..syntax.terms import MODULE, NIL, PREDICATE, Atom, Cons, Place, Struct, Te
 from ..syntax.walk import subterms
 from .arithmetic import FLOAT_METHODS, float_method
 from .catalogue import Catalogue, arguments, module_object, predicate_object
+from .demand import terms_built
 from .library import library_module
 from .program import Builtin, Call, Clause, Evaluate, Goal, Key, Origin, Predicate, Separator, Unify
 
@@ -72,13 +73,11 @@ class Tables:
         self.keys = [key for key in linked if is_call(key) or key in _TABLES]
         if not (self.keys or self._catalogue.is_used):
             return False
-        for predicate in linked.values():
-            for goal in (goal for clause in predicate.clauses for goal in clause.body):
+        for clause in (clause for predicate in linked.values() for clause in predicate.clauses):
+            self._learn_terms(terms_built(clause))
+            for goal in clause.body:
                 if isinstance(goal, Call) and goal.callee == FIND_PREDICATE:
                     self._learn_search(*goal.args[2:4])
-                if isinstance(goal, Call | Unify):
-                    terms = goal.args if isinstance(goal, Call) else (goal.left, goal.right)
-                    self._learn_terms(terms)
         return self._extent() != before
 
     def _extent(self) -> tuple[int, ...]:

@@ -29,6 +29,8 @@ less(X, Y, R) :- X @< Y | R = yes.
 otherwise.
 less(_, _, R) :- R = no.
 
+chosen(I, R) :- vector_element({{TWICE, predicate#(sums:sum/2)}}, I, P) | generic:call(P, 5, R).
+
 twice(P) :- P = TWICE.
 sum(P) :- P = SUM.
 {LATER}
@@ -46,6 +48,7 @@ priority(R) :- current_priority(P) | R = P.
     [
         ("generic:call(P, 4, R), later(P, predicate#(sums:twice/2))", "8"),
         ("generic:call(predicate#(sums:nothing/0)), R = done", "done"),
+        ("chosen(0, A), chosen(1, B), R = [A, B]", "[10,6]"),
         ("sum(P), apply(P, V), later(V, {1, 2, R})", "3"),
         ("builtin:apply(predicate#(sums:sum/2), {1, R})", "2"),
         ("generic:call(predicate#(sums:priority/1), R)@priority(7)", "7"),
