@@ -102,15 +102,13 @@ class Translator:
 
     def _assume_quiet(self) -> str:
         """Gives the condition under which the assumption holds."""
-        indices = {
-            self.drivers[bit][0] for bits in self.quiet for bit in bits if bit in self.drivers
-        }
-        members = {
-            node.text: node for node in map(self.nodes.__getitem__, sorted(indices)) if node.text
-        }
-        for member, node in members.items():
-            node.text = f"(quiet ? 0 : {member})"
-        return " && ".join(f"!{member}" for member in members) or "false"
+        bits = [bit for bits in self.quiet for bit in bits if bit in self.drivers]
+        conditions = []
+        for index in sorted({self.drivers[bit][0] for bit in bits}):
+            if member := self.nodes[index].text:
+                self.nodes[index].text = f"(quiet ? 0 : {member})"
+                conditions.append(f"!{member}")
+        return " && ".join(conditions) or "false"
 
     def _add_node(self, bits: Bits, node: _Node) -> None:
         self.drivers.update((bit, (len(self.nodes), at)) for at, bit in enumerate(bits))
