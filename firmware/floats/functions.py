@@ -1,5 +1,7 @@
 """The elementary functions. Their results for zeros, infinities and NaN are those of C."""
 
+from collections.abc import Callable
+
 from ..isa.floats import BIAS, HALF, INFINITE_EXPONENT, NAN_EXPONENT, ZERO_EXPONENT, Fields
 from .arithmetic import (
     DIGIT_BITS,
@@ -239,3 +241,10 @@ def _reduced(w: Wide) -> tuple[int, int, int, int, int]:
         fraction = total(small_integer(column - (carry << DIGIT_BITS)), fraction)
         fraction = fraction[0] - DIGIT_BITS, fraction[1], fraction[2], fraction[3]
         place, column = place - 1, carry
+
+
+# By the name and arity that a program writes.
+ELEMENTARY_FUNCTIONS: dict[tuple[str, int], Callable[..., Fields]] = {
+    ("pow", 2): power,
+    **{(f.__name__, 1): f for f in (exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh)},
+}

@@ -1,4 +1,4 @@
-"""Expressions: integers in 32 bits, and floats as Python has them."""
+"""Expressions of 32-bit integers and of floats."""
 
 import math
 import operator

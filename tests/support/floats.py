@@ -6,7 +6,7 @@ import struct
 import sys
 from itertools import product
 
-from kl1.sim.interpreter.floats import OPERATIONS
+from kl1.sim.interpreter.floats import EXACT_OPERATIONS
 
 _LEAST_NORMAL = sys.float_info.min
 _POSITIVE_EDGES = [
@@ -16,7 +16,38 @@ _POSITIVE_EDGES = [
 ]
 EDGES = [*_POSITIVE_EDGES, *(-x for x in _POSITIVE_EDGES), math.nan]
 
-CORRECTLY_ROUNDED = {"+", "-", "*", "/", "sqrt", "floor", "ceil"}
+CORRECTLY_ROUNDED = {name for name, _ in EXACT_OPERATIONS}
+
+
+def _total(function, is_odd):
+    """With C's results where Python raises an exception."""
+
+    def result(x):
+        try:
+            return function(x)
+        except OverflowError:
+            return math.copysign(math.inf, x) if is_odd else math.inf
+        except ValueError:
+            return -math.inf if x == 0 else math.nan  # only the logarithm refuses 0
+
+    return result
+
+
+def _power(x, y):
+    try:
+        return math.pow(x, y)
+    except (OverflowError, ValueError):
+        if x < 0 and not y.is_integer():
+            return math.nan
+        return math.copysign(math.inf, x) if abs(y) % 2 == 1 else math.inf
+
+
+_FUNCTIONS = "exp log sin cos tan asin acos atan sinh cosh tanh".split()
+_PYTHONS = {
+    **EXACT_OPERATIONS,
+    ("pow", 2): _power,
+    **{(name, 1): _total(getattr(math, name), name == "sinh") for name in _FUNCTIONS},
+}
 
 
 def bits_of(x):
@@ -67,7 +98,7 @@ def edge_operands(arity):
 
 def is_right(name, values, result):
     """The others may be 2 units in the last place from Python's, but not at 0 or infinity."""
-    expected = OPERATIONS[name, len(values)](*values)
+    expected = _PYTHONS[name, len(values)](*values)
     if math.isnan(expected) or math.isnan(result):
         return math.isnan(expected) and math.isnan(result)
     is_exact = name in CORRECTLY_ROUNDED or expected == 0 or math.isinf(expected)

@@ -12,7 +12,7 @@ from ...isa.registers import Register
 from .code import Label, Literal, Operand, Virtual
 from .fetching import Fetcher
 from .references import References
-from .rows import Row
+from .row import Row
 from .values import Argument, Part, Test, Value, loaded_from
 
 _GIVE_HEADERS = (Op.WAIT_STRUCTURE, Op.WAIT_VECTOR, Op.WAIT_STRING, Op.WAIT_INDEXED)

@@ -9,7 +9,7 @@ from ...isa.schemes import Reclaim
 from .code import Label, Literal, Operand, Virtual, Writer
 from .context import Context
 from .relations import NUMERIC, SIGNS, may_exit
-from .rows import Row
+from .row import Row
 from .translation import emit_call, result_words
 from .values import (
     Argument,

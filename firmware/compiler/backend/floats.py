@@ -10,12 +10,10 @@ FLOAT_OPERATIONS: dict[tuple[str, int], Function] = {
     ("*", 2): arithmetic.multiply,
     ("/", 2): arithmetic.divide,
     ("-", 1): arithmetic.negate,
-    ("pow", 2): functions.power,
-    **{(name, 1): getattr(arithmetic, name) for name in ("sqrt", "floor", "ceil")},
-    **{
-        (name, 1): getattr(functions, name)
-        for name in "exp log sin cos tan asin acos atan sinh cosh tanh".split()
-    },
+    ("sqrt", 1): arithmetic.sqrt,
+    ("floor", 1): arithmetic.floor,
+    ("ceil", 1): arithmetic.ceil,
+    **functions.ELEMENTARY_FUNCTIONS,
 }
 # The results of `order` for which each comparison passes.
 FLOAT_RELATIONS = {

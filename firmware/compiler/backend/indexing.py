@@ -13,7 +13,7 @@ from ..frontend.program import Call
 from .code import Label, Literal, Operand, Writer
 from .fetching import Fetcher
 from .relations import SIGNS, excludes, exits_too
-from .rows import Row
+from .row import Row
 from .values import Constant, Test
 
 _LONGEST_CHAIN = 5  # more constants than this are searched by halves

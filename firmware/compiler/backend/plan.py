@@ -26,7 +26,7 @@ from ..frontend.program import (
 from ..syntax.terms import Cons, Float, Place, Struct, Term, Var, Vector
 from ..syntax.walk import children, variables
 from .relations import INTEGER, TERMS
-from .rows import Row
+from .row import Row
 from .values import Constant, System, Value
 
 

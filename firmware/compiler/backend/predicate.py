@@ -17,7 +17,8 @@ from .generators import emit_search
 from .indexing import Attempt, Indexer
 from .plan import Plan, Planner
 from .pruning import without_dead_code
-from .rows import Row, rows_of
+from .row import Row
+from .rows import rows_of
 from .stubs import emit_pop, emit_resume, emit_save
 from .values import Argument, Values
 

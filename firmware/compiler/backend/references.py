@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from .plan import HANDING_ON, Built, Fresh, Node, Output, Plan
 from .relations import ATOMIC
-from .rows import Row
+from .row import Row
 from .values import Argument, Part, Value, loaded_from
 
 # With more unused parts than this, a cell that yields nothing is left to one `collect_value`.

@@ -14,6 +14,7 @@ from ....firmware.compiler.syntax.source import Source
 from ....firmware.compiler.syntax.writer import write_term
 from ....firmware.isa.commands import Status, Stop
 from ....firmware.isa.image import Image
+from ....firmware.isa.instructions import Op
 from ....firmware.isa.schemes import Reclaim, Share
 from ....host.execution import conclude
 from ....host.machine import MachineError, Options, most_heap_words
@@ -32,6 +33,7 @@ from ..lockstep import counter_differences
 _QUICK_EFFORT, _THOROUGH_EFFORT = 12, 200  # see `Audit`
 # Beyond these, a machine is taken to have lost its way.
 _INSTRUCTIONS_PER_REDUCTION = 2_000
+_INSTRUCTIONS_WITH_FLOATS = 100_000
 _WORDS_PER_REDUCTION = 100
 _SPARE_REDUCTIONS = 500
 _SILENT_CYCLES_PER_WORD = 1_000
@@ -119,7 +121,9 @@ def _check(trial: Trial, journal: Journal) -> tuple[Behaviour, Totals]:
     with _blaming("interpreter"):
         expected, reductions = _interpret(trial, image, journal)
     work = reductions + _SPARE_REDUCTIONS
-    limit = trial.max_instructions or work * _INSTRUCTIONS_PER_REDUCTION
+    has_floats = any(instruction.op == Op.JUMP_TO for instruction in image.code)
+    each = _INSTRUCTIONS_WITH_FLOATS if has_floats else _INSTRUCTIONS_PER_REDUCTION
+    limit = trial.max_instructions or work * each
     heaps = list(_heaps(trial, image, journal, limit, work * _WORDS_PER_REDUCTION))
     totals = Totals(programs=1)
     for options in heaps[-2:] if trial.thorough else heaps[-1:]:
