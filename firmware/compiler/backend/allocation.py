@@ -6,7 +6,7 @@ from ...isa.image import Role
 from ...isa.instructions import Flow, Op, Trait
 from ...isa.registers import FIRST_ARGUMENT, MAX_REGISTERS, Register
 from ..syntax.diagnostics import CompileError, Diagnostic
-from .code import Code, Draft, Label, Operand, Slot, Virtual
+from .code import FIRST_SHARED, Code, Draft, Label, Operand, Slot, Virtual
 
 Live = frozenset[Virtual]
 _NOTHING: Live = frozenset()
@@ -90,6 +90,15 @@ class RegisterAllocator:
             if item.op != Op.READ or item.writes():
                 code.append(item)
         return code
+
+    def kept_at_calls(self) -> Iterator[int]:
+        """Once allocated: the registers that are live while a subroutine's are in use."""
+        if not any(draft.returns for draft in self.around):
+            return
+        for draft, (before, after) in self.around.items():
+            slots = (*draft.reads(), *draft.writes())
+            if draft.returns or any(isinstance(s, int) and s >= FIRST_SHARED for s in slots):
+                yield from (self.assigned[virtual] for virtual in before | after)
 
     def _register(self, slot: Slot) -> int:
         return self.evicted.get(slot, self.assigned[slot]) if isinstance(slot, Virtual) else slot

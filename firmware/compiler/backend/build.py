@@ -26,7 +26,6 @@ from .predicate import compile_predicate, site_argument
 from .provenance import multiple_references
 from .pruning import prune
 from .runtime import DISPATCH, SERVE, UNIFY, Runtime
-from .subroutines import place_registers
 
 # Beyond a body's words and its saved goal: the collector's roots, and what was taken to resume it,
 # which is the rest of a woken chain or the seven words of `run` in library/system.kl1.
@@ -73,7 +72,6 @@ class _Build:
         addresses = addresses_of(code)
         drafts = [item for item in code if isinstance(item, Draft)]
         self._check_limits(len(drafts))
-        place_registers(drafts)
         start = WAIT_AREA + context.most_waits + 1  # a body may add one as it speculates
         instructions = tuple(assemble(draft, addresses, start) for draft in drafts)
         widest = max(predicate.key.arity for predicate in self.predicates)
@@ -110,7 +108,7 @@ class _Build:
             self.predicates += context.deferrals.unbuilt
             context.deferrals.unbuilt.clear()
         runtime = Runtime(context)
-        code = runtime.emit(self.program.start) + code + context.subroutines.code()
+        code = context.subroutines.linked_with(runtime.emit(self.program.start) + code)
         saves = {entries.entry: entries.save for entries in context.entries.values()}
         code = fuse(prune(code, set(runtime.vectors.values()), saves))
         return bypass_drops(code) if context.reclaim == Reclaim.MRB else code

@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 
 from ...isa.image import Use, Where
 from ...isa.instructions import Flow, Op, Trait
-from ...isa.registers import Register
+from ...isa.registers import MAX_REGISTERS, Register
 from ...isa.word import NIL
+
+# Numbers from here on stand for the subroutines' registers, until it is known which ones are free.
+FIRST_SHARED = MAX_REGISTERS
 
 
 class Label:

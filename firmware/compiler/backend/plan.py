@@ -99,14 +99,17 @@ HANDING_ON = ("$exchange", "$unlink")
 _READS = {Key("builtin", "vector_element", 4), Key("builtin", "vector_element", 5)}
 _UPDATES = {Key("builtin", "set_vector_element", 5), Key("builtin", "set_vector_element", 6)}
 _MOST_UPDATES = 16
-# A float that is computed on the spot holds three registers until the body starts. A board has few.
-_MOST_FLOATS = 6
 
 
 class Planner:
-    """`speculate` allows tests that may not pass, and `vectors` those for vector access too."""
+    """`speculate` allows tests that may not pass, and `vectors` those for vector access too.
 
-    def __init__(self, row: Row, deferrals: Deferrals, speculate: bool, vectors: bool) -> None:
+    No more than `floats` are computed on the spot.
+    """
+
+    def __init__(
+        self, row: Row, deferrals: Deferrals, speculate: bool, vectors: bool, floats: int
+    ) -> None:
         self.row = row.fork()
         self.plan = Plan(self.row)
         self._deferrals = deferrals
@@ -118,7 +121,7 @@ class Planner:
         self._unifications: list[tuple[Term | Node, Term, Place]] = []
         self._lengths: dict[Node, Value] = {}  # of the vectors that updates give
         self._copied: list[Value] = []
-        self._floats = len(row.unboxed)
+        self._floats_left = floats
 
     def make(self) -> Plan:
         body = self.row.clause.body
@@ -245,7 +248,7 @@ class Planner:
         return done
 
     def _evaluated(self, goal: Evaluate) -> bool:
-        if goal.is_float and self._floats >= _MOST_FLOATS:
+        if goal.is_float and not self._floats_left:
             return False
         row, parts = self.row, list(typed_parts(goal.expression, goal.is_float))
         integers: dict[str, Value] = {}
@@ -273,7 +276,7 @@ class Planner:
         row.names |= integers | cells
         row.unboxed |= unboxed
         if goal.is_float:
-            self._floats += 1
+            self._floats_left -= 1
             result: Node = _boxed(row.evaluate_float(goal.expression), goal.place)
         else:
             result = row.evaluate(goal.expression)

@@ -22,6 +22,11 @@ from .rows import rows_of
 from .stubs import emit_pop, emit_resume, emit_save
 from .values import Argument, Values
 
+# A float that a body computes on the spot holds three registers meanwhile. Fewer are, until the
+# float subroutines have their 22 of a board's 64. The others are left to goals.
+_FLOATS_ON_THE_SPOT = (12, 6, 3, 0)
+_REGISTERS_BESIDE_CALLS = 42
+
 
 def site_argument(predicate: Predicate) -> int | None:
     """Which argument of a library predicate stands for the user's call."""
@@ -35,18 +40,24 @@ def site_argument(predicate: Predicate) -> int | None:
 
 def compile_predicate(predicate: Predicate, routine: int, context: Context) -> Code:
     """If the parts of its heads do not fit in the registers, each is loaded where it is used."""
-    try:
-        return _PredicateCompiler(predicate, routine, context, reloading=False).compile()
-    except TooManyValues:
-        return _PredicateCompiler(predicate, routine, context, reloading=True).compile()
+    for floats in _FLOATS_ON_THE_SPOT:
+        try:
+            code, kept = _PredicateCompiler(predicate, routine, context, False, floats).compile()
+        except TooManyValues:
+            code, kept = _PredicateCompiler(predicate, routine, context, True, floats).compile()
+        if kept < _REGISTERS_BESIDE_CALLS:
+            break
+    context.subroutines.keep_clear_of(kept, predicate.clauses[0].place)
+    return code
 
 
 class _PredicateCompiler:
     def __init__(
-        self, predicate: Predicate, routine: int, context: Context, reloading: bool
+        self, predicate: Predicate, routine: int, context: Context, reloading: bool, floats: int
     ) -> None:
         self.predicate = predicate
         self.context = context
+        self._floats = floats
         self.entries = context.entries[predicate.key]
         self._start = Where(Role.GUARD, routine, predicate.clauses[0].place)
         self.writer = Writer(self._start)
@@ -57,7 +68,8 @@ class _PredicateCompiler:
         self.site = None if index is None else self.values.get(Argument, index)
         self._plans: dict[Row, list[Plan]] = {}
 
-    def compile(self) -> Code:
+    def compile(self) -> tuple[Code, int]:
+        """Also the last register that must outlive the call of a subroutine."""
         writer = self.writer
         sections = self._sections()
         writer.place(self.entries.entry)
@@ -74,8 +86,9 @@ class _PredicateCompiler:
         writer.place(suspend)
         self._suspend()
         code = without_dead_code(writer.code, (self.entries.entry,))
-        allocated = RegisterAllocator(code, self.fetcher.arguments, self.entries.save).allocate()
-        return self._stubs(allocated) + allocated
+        allocator = RegisterAllocator(code, self.fetcher.arguments, self.entries.save)
+        allocated = allocator.allocate()
+        return self._stubs(allocated) + allocated, max(allocator.kept_at_calls(), default=0)
 
     def _stubs(self, code: Code) -> Code:
         """These name real registers only, so they need no allocation."""
@@ -107,7 +120,7 @@ class _PredicateCompiler:
         def plan(speculate: bool) -> Plan:
             # An update in place would change what is loaded again afterwards.
             vectors = self.context.reclaim != Reclaim.LRC and not self.values.reloading
-            return Planner(row, self.context.deferrals, speculate, vectors).make()
+            return Planner(row, self.context.deferrals, speculate, vectors, self._floats).make()
 
         plans = [plan(speculate=True)]
         if plans[0].speculative:

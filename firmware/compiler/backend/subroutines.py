@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from itertools import count
 
 from ...isa.instructions import Flow, Op
-from ...isa.registers import MAX_REGISTERS, Register
+from ...isa.registers import FIRST_ARGUMENT, MAX_REGISTERS, Register
 from ..syntax.diagnostics import error
-from .code import Code, Draft, Label, Literal, Operand, Slot, Virtual
+from ..syntax.terms import Place
+from .code import FIRST_SHARED, Code, Draft, Label, Literal, Operand, Slot, Virtual
 from .constants import Constants
 from .pruning import without_dead_code
-from .translation import FIRST_SHARED, Function, argument_words, result_words, translate
+from .translation import Function, argument_words, result_words, translate
 
 _SMALL = 10  # registers
 
@@ -38,6 +39,8 @@ class Subroutines:
         self._stack_words = stack_words
         self._entries: dict[Function, Label] = {}
         self._made: dict[Label, _Subroutine] = {}
+        self._first_register = FIRST_ARGUMENT
+        self._busiest: Place | None = None  # the predicate that keeps the most registers
 
     def entry(self, function: Function) -> Label:
         if function not in self._entries:
@@ -49,8 +52,25 @@ class Subroutines:
             assert self._made[entry].stack_words <= self._stack_words
         return self._entries[function]
 
-    def code(self) -> Code:
-        return [item for subroutine in self._made.values() for item in subroutine.code]
+    def keep_clear_of(self, register: int, place: Place | None) -> None:
+        """A predicate needs the register at a call."""
+        if register >= self._first_register:
+            self._first_register, self._busiest = register + 1, place
+
+    def linked_with(self, callers: Code) -> Code:
+        """Their code and then the subroutines', whose registers follow those kept clear of."""
+        if not self._made:
+            return callers
+        shared = {r for each in self._made.values() for r in each.changes if r >= FIRST_SHARED}
+        count = max(shared) + 1 - FIRST_SHARED
+        if self._first_register + count > MAX_REGISTERS:
+            message = "this predicate leaves too few registers for its float arithmetic"
+            raise error(self._busiest, message, "move a part of it to another predicate")
+        real: dict[Slot, int] = {FIRST_SHARED + n: self._first_register + n for n in range(count)}
+        code = callers + [item for each in self._made.values() for item in each.code]
+        for draft in _drafts(code):
+            _rename(draft, real)
+        return code
 
     def _allocated(self, function: Function, code: Code) -> _Subroutine:
         callees = {d: self._made[d.target] for d in _drafts(code) if d.target in self._made}
@@ -72,33 +92,10 @@ class Subroutines:
         written = {slot for d in _drafts(code) for slot in d.writes() if isinstance(slot, int)}
         pushed = {call: len(slots) + len(slots) % 2 for call, slots in saved.items()}
         deepest = [pushed.get(call, 0) + callee.stack_words for call, callee in callees.items()]
-        passed = range(FIRST_SHARED, FIRST_SHARED + result_words(function))
+        words = max(argument_words(function), result_words(function))
+        passed = range(FIRST_SHARED, FIRST_SHARED + words)
         written = written.union(passed, *changes.values())
         return _Subroutine(function, code, written, max(deepest, default=0))
-
-
-def place_registers(drafts: list[Draft]) -> None:
-    """Puts the subroutines' registers after those of the predicates that call them."""
-    callers = {draft.where.routine for draft in drafts if draft.returns} - {None}
-    if not callers:
-        return
-    own = [
-        (slot, draft)
-        for draft in drafts
-        if draft.where.routine in callers
-        for slot in (*draft.reads(), *draft.writes())
-        if isinstance(slot, int) and slot < FIRST_SHARED
-    ]
-    last, widest = max(own, key=lambda use: use[0])
-    for draft in drafts:
-        shared = [s for s in (*draft.reads(), *draft.writes()) if isinstance(s, int)]
-        real: dict[Slot, int] = {
-            slot: slot - FIRST_SHARED + last + 1 for slot in shared if slot >= FIRST_SHARED
-        }
-        if any(register >= MAX_REGISTERS for register in real.values()):
-            message = "this clause leaves too few registers for its predicate's float arithmetic"
-            raise error(widest.where.place, message, "move a part of it to another predicate")
-        _rename(draft, real)
 
 
 def _drafts(code: Code) -> list[Draft]:

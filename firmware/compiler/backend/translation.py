@@ -16,17 +16,14 @@ from typing import Any, get_args, get_origin
 
 from ...isa.image import Role, Where
 from ...isa.instructions import Flow, Op
-from ...isa.registers import MAX_REGISTERS, Register, code_word
+from ...isa.registers import Register, code_word
 from ...isa.word import MAX_INT, Tag, integer_of, make
-from .code import Code, Label, Literal, Operand, Slot, Virtual, Writer
+from .code import FIRST_SHARED, Code, Label, Literal, Operand, Slot, Virtual, Writer
 from .constants import Constants
 from .relations import FLIPPED
 
 Function = Callable[..., Any]
 Word = Slot | Literal
-
-# These numbers stand for the subroutines' registers, until it is known which real ones are free.
-FIRST_SHARED = MAX_REGISTERS
 
 _OPERATIONS: dict[type, tuple[Op, Callable[[int, int], int]]] = {
     ast.Add: (Op.ADD, operator.add),

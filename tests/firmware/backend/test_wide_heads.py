@@ -85,7 +85,7 @@ def test_random_programs_pass_with_every_part_reloaded(programs, reclaim, monkey
     """No random head is wide, so the compiler is made to treat each as if it were."""
 
     class Reloading(predicate._PredicateCompiler):
-        def __init__(self, compiled, routine, context, reloading):
+        def __init__(self, compiled, routine, context, reloading, floats):
             super().__init__(compiled, routine, context, compiled.origin == Origin.USER)
 
     monkeypatch.setattr(predicate, "_PredicateCompiler", Reloading)

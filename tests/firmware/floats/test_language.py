@@ -214,6 +214,30 @@ def test_the_sharer_keeps_the_zeros_apart(reclaim):
         assert result.answers["R"] == "[0.0,-0.0,0.0,-0.0,0.0,-0.0]"
 
 
+ORBIT = """
+step(0, Body, _, R) :- R = Body.
+step(N, b(X, Y, Z, U, V, W), Dt, R) :- N > 0 |
+    D $:= X*X + Y*Y + Z*Z, M $:= Dt / pow(D, 1.5),
+    U1 $:= U - X*M, V1 $:= V - Y*M, W1 $:= W - Z*M,
+    X1 $:= X + U1*Dt, Y1 $:= Y + V1*Dt, Z1 $:= Z + W1*Dt*cos(0.0),
+    step(~(N - 1), b(X1, Y1, Z1, U1, V1, W1), Dt, R).
+"""
+
+
+def test_a_long_body_fits_the_registers_of_a_board():
+    goal = "step(1, b(2.0, 0.0, 0.0, 0.0, 1.0, 0.5), 0.5, R)"
+    assert answer(goal, ORBIT) == "b(1.9375,0.5,0.25,-0.125,1.0,0.5)"
+    assert max(image_of(ORBIT, reclaim, goal).registers for reclaim in SCHEMES) <= 64
+
+
+def test_a_head_with_more_floats_than_registers():
+    names = [f"X{n}" for n in range(300)]
+    sums = ", ".join(f"$~({x} + {y})" for x, y in zip(names[::2], names[1::2], strict=True))
+    program = f"p(f({', '.join(names)}), R) :- X0 $< X299 | R = [{sums}]."
+    goal = f"p(f({', '.join(f'{n}.25' for n in range(300))}), R)"
+    assert answer(goal, program) == f"[{','.join(f'{4 * n + 1}.5' for n in range(150))}]"
+
+
 def test_only_what_is_used_is_linked():
     program = """
         main :- p(f(a), "s", R), klicio:klicio([stdout(normal([putt(R)]))]).
