@@ -16,7 +16,7 @@ from .services import Reply, Services
 from .streams import Stream
 from .system import System
 
-MAX_ATOMS = 1 << words.NAME_BITS
+MAX_ATOMS = (1 << words.NAME_BITS) - 1  # one name is for floats
 _INTEGER_ENDS = words.MAX_INT + 1  # a word below this is the integer itself
 
 
@@ -68,9 +68,9 @@ class Host:
     def atom_number(self, name: str) -> int:
         """The atom's index in `atoms`, which gains it if it is new."""
         if name not in self._numbers:
-            if len(self.atoms) >= MAX_ATOMS:
+            if len(self._numbers) >= MAX_ATOMS:
                 raise HostError(f"the program has made more than {MAX_ATOMS:,} atoms")
-            if len(self.atoms) == FLOAT_NAME:  # which no atom may have
+            if len(self.atoms) == FLOAT_NAME:
                 self.atoms.append("")
             self._numbers[name] = len(self.atoms)
             self.atoms.append(name)

@@ -341,18 +341,37 @@ class Planner:
         ordered = [goal for goal in goals if isinstance(goal, Call) and not goal.eager]
         built_ins = [goal for goal in goals if isinstance(goal, Evaluate) or goal.eager]
         front = 0
+        in_time = self._made_in_time([goal for goal in goals if isinstance(goal, Evaluate)])
         for goal in built_ins:
             if isinstance(goal, Call):
                 position = front
             else:
-                names = self._names_in(goal.expression)
-                unready = {n for n in names if not isinstance(self._known(Var(n)), Value)}
+                unready = self._unready(goal) - in_time
                 makers = [i for i, c in enumerate(ordered) if unready & self._names_in(*c.args)]
                 position = max([front, *(i + 1 for i in makers)])
                 goal = self._deferrals.arithmetic(goal)
             ordered.insert(position, goal)
             front += position == front
         return ordered
+
+    def _unready(self, goal: Evaluate) -> set[str]:
+        """The operands that neither the guard nor the body has computed."""
+        operands = map(Var, self._names_in(goal.expression))
+        return {
+            v.name for v in operands if not (isinstance(self._known(v), Value) or self._fields(v))
+        }
+
+    def _made_in_time(self, goals: list[Evaluate]) -> set[str]:
+        """The floats that need no call, though goals compute them, and what follows from those.
+
+        If the arithmetic on them came after the calls, a loop would leave some of it at each round.
+        """
+        made: set[str] = set()
+        waiting = [(goal, self._unready(goal)) for goal in goals]
+        while ready := [g for g, names in waiting if (g.is_float or names) and names <= made]:
+            made |= self._names_in(*(goal.target for goal in ready))
+            waiting = [(goal, names) for goal, names in waiting if goal not in ready]
+        return made
 
     def _spawn(self, call: Call) -> Spawn:
         priority = self._priority(call.priority) if call.priority else None

@@ -96,6 +96,8 @@ def _adjacent_hint(previous: Token, token: Token) -> str:
         return "a name starts with a lower-case letter; a capital makes it a variable"
     if token.value == "(" and previous.kind is Kind.ATOM:
         return "delete the space between the name and ("
+    if previous.value == "." and token.kind is Kind.INTEGER and previous.end == token.start:
+        return "a float has digits on both sides of its point, as in 0.5"
     if previous.kind is Kind.ATOM and previous.value == "\\":
         return "the complement is written \\(X)"
     if previous.kind in (Kind.INTEGER, Kind.FLOAT) and previous.end == token.start:

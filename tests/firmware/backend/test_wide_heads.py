@@ -86,7 +86,7 @@ def test_random_programs_pass_with_every_part_reloaded(programs, reclaim, monkey
 
     class Reloading(predicate._PredicateCompiler):
         def __init__(self, compiled, routine, context, reloading, floats):
-            super().__init__(compiled, routine, context, compiled.origin == Origin.USER)
+            super().__init__(compiled, routine, context, compiled.origin == Origin.USER, floats)
 
     monkeypatch.setattr(predicate, "_PredicateCompiler", Reloading)
     for index in range(programs):

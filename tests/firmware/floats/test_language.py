@@ -230,6 +230,13 @@ def test_a_long_body_fits_the_registers_of_a_board():
     assert max(image_of(ORBIT, reclaim, goal).registers for reclaim in SCHEMES) <= 64
 
 
+def test_a_loop_with_a_long_body_runs_in_constant_space():
+    result = run(
+        ORBIT, "rtl", goal="step(100, b(2.0, 0.0, 0.0, 0.0, 1.0, 0.5), 0.01, _)", heap=1024
+    )
+    assert (result.status, result.statistics["suspensions"]) == (0, 0)
+
+
 def test_a_head_with_more_floats_than_registers():
     names = [f"X{n}" for n in range(300)]
     sums = ", ".join(f"$~({x} + {y})" for x, y in zip(names[::2], names[1::2], strict=True))

@@ -84,6 +84,7 @@ def test_quotes(text, expected):
         ("a.%c", 2, "space or a new line"),
         ("\\ X", 3, "\\(X)"),
         ("0x1f", 2, "16'ff"),
+        ("X = .5", 6, "digits on both sides"),
         ("1.5e", 4, "floats as 0.5"),
         ("2147483648", 1, "32 bits"),
         ("1" * 10_000, 1, "32 bits"),
