@@ -347,7 +347,8 @@ class Planner:
                 position = front
             else:
                 unready = self._unready(goal) - in_time
-                makers = [i for i, c in enumerate(ordered) if unready & self._names_in(*c.args)]
+                calls = enumerate(ordered if unready else [])
+                makers = [i for i, call in calls if unready & self._names_in(*call.args)]
                 position = max([front, *(i + 1 for i in makers)])
                 goal = self._deferrals.arithmetic(goal)
             ordered.insert(position, goal)
@@ -367,11 +368,14 @@ class Planner:
         If the arithmetic on them came after the calls, a loop would leave some of it at each round.
         """
         made: set[str] = set()
-        waiting = [(goal, self._unready(goal)) for goal in goals]
-        while ready := [g for g, names in waiting if (g.is_float or names) and names <= made]:
-            made |= self._names_in(*(goal.target for goal in ready))
-            waiting = [(goal, names) for goal, names in waiting if goal not in ready]
-        return made
+        needs = [(goal, self._unready(goal)) for goal in goals]
+        while True:
+            count = len(made)
+            for goal, names in needs:
+                if (goal.is_float or names) and names <= made:
+                    made |= self._names_in(goal.target)
+            if len(made) == count:
+                return made
 
     def _spawn(self, call: Call) -> Spawn:
         priority = self._priority(call.priority) if call.priority else None
