@@ -135,7 +135,7 @@ def divide(x: Fields, y: Fields) -> Fields:
 
 
 def sqrt(x: Fields) -> Fields:
-    """One bit at a time. `rest` is the fraction less the root's square, over the next bit."""
+    """One bit at a time. `rest` is what the root's square lacks, doubled for each bit so far."""
     exponent, rest_high, rest_low = x
     if exponent < 0:
         return NAN

@@ -1,8 +1,8 @@
 """Numbers of 84 bits, in which the elementary functions are worked out before their one rounding.
 
 A `Fixed` is three limbs in two's complement, and the first counts units of 2**-28. A `Wide` is an
-exponent with no bias and a `Fixed` from 1/2 up to 1, or from -1 up to -1/2. Zero is stood for by a
-number far below any float, so nothing here has a special case. Results are cut, not rounded, and
+exponent with no bias and a `Fixed` from 1/2 up to 1, or from -1 up to -1/2. A number far below any
+float stands for zero, so nothing here has a special case. Results are cut, not rounded, and
 about 80 of their bits are right.
 """
 

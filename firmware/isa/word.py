@@ -7,7 +7,7 @@ is *white*: it is the only one. A pointer whose MRB is set is *black*.
 |----------------|---------------------------------------------------------------|
 | REF            | a variable: one word, its value or else UNBOUND or HOOK       |
 | LIST           | head, tail                                                    |
-| STRUCT         | FUNCTOR, arguments                                            |
+| STRUCT         | FUNCTOR, arguments; a float is one too, as floats.py says     |
 | VECTOR, STRING | the length as an INT, then one word for each element or byte  |
 | HOOK           | a goal record: GOAL, link, then its priority and arguments;   |
 |                | or a note: NOTE, link, priority, TICKET                       |

@@ -1,7 +1,8 @@
 """The subroutines that a program calls, and their registers, which are chosen by graph colouring.
 
-A value outlives the call of a small subroutine in a register that this leaves alone, and any other
-call on the stack. Subroutines run before a body has taken anything, so its allowance has the room.
+Across the call of a small subroutine, a value stays in a register that the callee leaves alone.
+Across any other call it goes on the stack. Subroutines run before a body has taken any words, so
+the body's allowance has room for that.
 """
 
 from collections import defaultdict
@@ -46,9 +47,8 @@ class Subroutines:
         if function not in self._entries:
             code = translate(function, self.entry, self._constants)
             entry = self._entries[function] = Label()
-            self._made[entry] = self._allocated(
-                function, without_dead_code([entry, *code], [entry])
-            )
+            code = without_dead_code([entry, *code], [entry])
+            self._made[entry] = self._allocated(function, code)
             assert self._made[entry].stack_words <= self._stack_words
         return self._entries[function]
 
