@@ -8,8 +8,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
 from ..firmware.isa.caches import SDRAM_CODE_WORDS, SDRAM_HEAP_WORDS
-from .cache.cache import Cache, Geometry
+from .cache.cache import Cache
 from .cache.new_lines import WORD_IN_LINE_BITS, NewLines
+from .cache.rows import Geometry
 from .config import Config
 from .machine import Processor, host_side, pass_through
 from .memory.block_ram import BlockRam

@@ -22,6 +22,11 @@ class Config:
     share_rows: int = SHARE_ROWS
     cached: bool = False  # each memory is a `Cache`, and no block RAM
     asserts: bool = False  # only the compiled simulator can check them
+    cores: int = 1
+
+    @property
+    def clustered(self) -> bool:
+        return self.cores > 1
 
     def rams(self) -> tuple[Ram, ...]:
         """The memories that lie outside the processor."""

@@ -27,6 +27,7 @@ def settings_layout(config: Config) -> data.StructLayout:
         Setting.SHARE: Share,
         Setting.STRESS: 1,
         Setting.MAX_CYCLES: DATA_BITS,
+        Setting.CORES: range(config.cores + 1),
     }
     return data.StructLayout({s.name.lower(): others.get(s, config.address_bits) for s in Setting})
 

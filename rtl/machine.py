@@ -123,9 +123,9 @@ class Processor(wiring.Component):
         users = {"even": memory.even, "odd": memory.odd, "code": code}
         for name in self.rams.signature.members:
             user = users[name] if name in users else getattr(collection.rams, name)
-            _attach(m, user, getattr(self.rams, name), frozen)
+            attach(m, user, getattr(self.rams, name), frozen)
 
-        self._trace(m, core.trace, switch.access, frozen)
+        show_trace(m, self.trace, core.trace, switch.access, frozen)
         m.d.comb += [
             counters.status.address.eq(host.status.address),
             host.status.data.eq(counters.status.data),
@@ -151,23 +151,21 @@ class Processor(wiring.Component):
                 m.d.comb += host.status.data.eq(value)
         return m
 
-    def _trace(self, m: Module, effects: Value, access: Value, frozen: Value) -> None:
-        """A frozen cycle shows no effects. Those that are pending are traced after the freeze."""
-        trace = self.trace
-        m.d.comb += trace.eq(Cat(effects, access))
-        with m.If(frozen):
-            flags = (
-                *(trace.retired, trace.collected, trace.first.valid, trace.second.valid),
-                *(trace.write_mask, trace.cell.change, trace.heap.read_mask, trace.heap.write_mask),
-            )
-            m.d.comb += [flag.eq(0) for flag in flags]
-            with m.If(~among(effects.cause, Cause.UNCOUNTED, Cause.COLLECTION)):
-                m.d.comb += trace.cause.eq(Cause.STALL)
+
+def show_trace(m: Module, trace: Value, effects: Value, access: Value, frozen: Value) -> None:
+    """A frozen cycle shows no effects. Those that are pending are traced after the freeze."""
+    m.d.comb += trace.eq(Cat(effects, access))
+    with m.If(frozen):
+        flags = (
+            *(trace.retired, trace.collected, trace.first.valid, trace.second.valid),
+            *(trace.write_mask, trace.cell.change, trace.heap.read_mask, trace.heap.write_mask),
+        )
+        m.d.comb += [flag.eq(0) for flag in flags]
+        with m.If(~among(effects.cause, Cause.UNCOUNTED, Cause.COLLECTION)):
+            m.d.comb += trace.cause.eq(Cause.STALL)
 
 
-def _attach(
-    m: Module, user: wiring.PureInterface, ram: wiring.PureInterface, frozen: Value
-) -> None:
+def attach(m: Module, user: wiring.PureInterface, ram: wiring.PureInterface, frozen: Value) -> None:
     """A frozen user holds its access, which is made when the processor goes on."""
     m.d.comb += [
         ram.read_enable.eq(user.read_enable & ~frozen),

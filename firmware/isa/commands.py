@@ -47,6 +47,7 @@ class Setting(IntEnum):
     SHARE = auto()
     STRESS = auto()  # collect after every reduction
     MAX_CYCLES = auto()  # 0 for no limit
+    CORES = auto()  # so many of a cluster's cores run
 
 
 class Stop(IntEnum):

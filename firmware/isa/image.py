@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..compiler.frontend.program import Key, Origin, Site
 from ..compiler.syntax.source import Source
 from ..compiler.syntax.terms import Place
+from .cluster_layout import ClusterPlan
 from .instructions import Instruction
 from .schemes import Reclaim
 
@@ -80,6 +81,7 @@ class Image:
     reserve: int  # see `Setting.RESERVE`
     prioritised: bool  # goal records hold a priority before their arguments
     multiple_references: tuple[MultipleReference, ...] = ()
+    cluster: ClusterPlan | None = None  # if the code is for a cluster, and so not for one core
 
     @property
     def heap_start(self) -> int:

@@ -33,6 +33,7 @@ class Trait(Flag):
     ALONE = auto()  # its flow must be NEXT
     ENDS = auto()  # never goes on to the next instruction
     OVERFLOWS = auto()
+    CLUSTER = auto()  # only a cluster's cores have it
 
 
 _TEST = Trait.BRANCHES | Trait.WAITS
@@ -42,6 +43,7 @@ _RECORD = Trait.BRANCHES | Trait.LOADS
 _ROUTINE = Trait.LONG | Trait.CONTINUES
 _SERVICE = Trait.ALONE | Trait.CONTINUES
 _FINAL = Trait.ENDS | _SERVICE
+_CLUSTER_ROUTINE = Trait.CLUSTER | _ROUTINE
 
 
 class Op(Enum):
@@ -173,6 +175,33 @@ class Op(Enum):
         "waits again, for that one alone.",
     )
     JUMP_TO = "a", "", Trait.ENDS | Trait.ALONE, "Goes to the code address `a`."
+
+    # A cluster
+    GET = "bd", "", Trait.CLUSTER, "Reads the special `b`."
+    PUT = "b", "", _CLUSTER_ROUTINE | Trait.OFFSET, "Writes `b` to the special `extra`."
+    LOCK = "", "", Trait.CLUSTER, "Takes the bus, until `unlock` or the end of the reduction."
+    UNLOCK = "", "", Trait.CLUSTER, "Gives it up, if this core has it."
+    AWAIT = (
+        "abc",
+        "",
+        Trait.CLUSTER | _SERVICE,
+        "Waits while the signals of the mask `a` equal `b`, and the timer is not `c`.",
+    )
+    HOOK = (
+        "ad",
+        "",
+        _CLUSTER_ROUTINE,
+        "Hangs the record `a` on what was waited for, or wakes it if one of those has been bound; "
+        "`d` is its link.",
+    )
+    NEXT_FRAME = (
+        "ade",
+        "",
+        _CLUSTER_ROUTINE | Trait.BRANCHES,
+        "The address of the frame above the address `a`, and its code word; branches at the top.",
+    )
+    PACK_FRAME = "abd", "", _CLUSTER_ROUTINE, "A record that holds the `b` words at address `a`."
+    UNPACK_FRAME = "a", "", _CLUSTER_ROUTINE, "Pushes the frame in the record `a`, and frees that."
 
     def __new__(cls, *row: object) -> "Op":
         member = object.__new__(cls)

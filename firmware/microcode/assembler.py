@@ -33,9 +33,10 @@ def merged(*fragments: Fragment) -> Fragment:
 
 
 class Assembler:
-    """Assembles a routine for each of `opcodes`."""
+    """Assembles a routine for each of `opcodes`, for the cores of a cluster if `clustered`."""
 
-    def __init__(self, opcodes: Iterable[Opcode]) -> None:
+    def __init__(self, opcodes: Iterable[Opcode], clustered: bool = False) -> None:
+        self.clustered = clustered
         self._opcodes = list(opcodes)
         self._steps: list[Microinstruction] = []
         self._labels: dict[str, int] = {}

@@ -79,9 +79,10 @@ class ResultFrom(Enum, shape=4):
     TAG = auto()  # the tag of A, as a number
     EXTRA = auto()  # the instruction's `extra`, as the name of a header
     PC = auto()  # the instruction's own address, as the name of a header
-    STACK = auto()  # the address of the top of the goal stack
-    ROOM = auto()  # the words between frontier and stack, less the reserve
+    ROOM_END = auto()  # the top of the goal stack; in a cluster, the end of the core's piece
+    ROOM = auto()  # the words from the frontier to there, less the reserve
     WAITS = auto()  # the number of variables in the wait area
+    SPECIAL = auto()  # in a cluster, the special whose number is B
 
 
 class Condition(Enum, shape=5):
@@ -106,7 +107,9 @@ class Condition(Enum, shape=5):
     GREATER = auto()  # A > B, as signed values.
     BOTH_POINTERS = auto()  # A and B are pointers.
     EITHER_POINTER = auto()  # A or B is a pointer.
-    BINDABLE = auto()  # A is a reference, is not COUNTED, and is not the SAME as B.
+    BINDABLE = (
+        auto()
+    )  # A is an uncounted reference. If B is one, it differs; in a cluster, is less.
     OVERFLOW = auto()  # The ALU's result does not fit, or a shift's count is negative.
     IN_RANGE = auto()  # 0 <= B < C.
     ROOMY = auto()  # At least B words are free, beyond the reserve.
@@ -168,7 +171,7 @@ class Store(Enum, shape=2):
     NONE = 0  # nothing
     B = auto()  # the word on B
     B_THEN_A = auto()  # the word on B, and the word on A after it
-    BIND = auto()  # the word on B, with its MRB set if A is black
+    BIND = auto()  # B, with its MRB set if A is black; in a cluster, only over NO_VALUE
 
 
 class Allocation(Enum, shape=3):
@@ -203,6 +206,10 @@ class Effect(Enum, shape=4):
     SEND = auto()  # It sends B to the host. A step with AWAIT_OUTBOX must come before it.
     AWAIT_INBOX = auto()  # It waits until the host has sent a word.
     RECEIVE = auto()  # It empties the inbox. A step with AWAIT_INBOX must come before it.
+    LOCK = auto()  # In a cluster, it waits for the lock, and holds that until the instruction ends.
+    KEEP_LOCK = auto()  # As LOCK, but it holds the lock until UNLOCK or the end of the reduction.
+    UNLOCK = auto()  # It lets the lock go when the instruction ends.
+    PUT = auto()  # In a cluster, it writes B to the special `extra`.
 
 
 class Microword(data.Struct):

@@ -5,6 +5,7 @@ The docstrings and the comments beside the words are the table in docs/microcode
 
 from typing import NamedTuple
 
+from ..isa.cluster import Special
 from ..isa.commands import Stop
 from ..isa.registers import FAILED_LEFT, FAILED_RIGHT, SCRATCH
 from ..isa.word import Cell, Tag, tag_of, value_of
@@ -225,5 +226,12 @@ def act(effect: Effect) -> Fragment:
     return {"effect": effect}
 
 
+def get(destination: int, special: Special) -> Fragment:
+    """Reads one of a cluster's specials."""
+    return merged(read(destination, ResultFrom.SPECIAL), on_b(Literal(special)))
+
+
+LOCK = act(Effect.LOCK)  # Makes the rest of the instruction atomic, in a cluster.
+KEEP_LOCK = act(Effect.KEEP_LOCK)  # Makes the rest of the reduction atomic, in a cluster.
 CARRY = also_move(E, C)  # Makes the move `e <- c` that the instruction carries.
 CARRY_BOTH = merged(move(D, B), CARRY)  # Makes both carried moves, `d <- b` and `e <- c`.

@@ -57,4 +57,6 @@ class Firmware:
     scheduler: int  # `proceed` goes to this code address while something needs attention
     next_register: int  # otherwise `proceed` goes to the code that the header in this one names
     woken_register: int  # a HOOK that a step writes to this one, as its result, needs attention
-    wait_area: int  # the variables that a guard has waited for are listed from this heap address
+    # The variables that a guard has waited for are listed from this heap address. In a cluster it
+    # counts from the core's control block.
+    wait_area: int

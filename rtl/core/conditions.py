@@ -7,7 +7,9 @@ from ...firmware.isa.word import Tag
 from ...firmware.microcode.fields import Condition
 
 
-def holds(issued: data.View, scheduler: data.View, overflow: Value, counting: Value) -> Value:
+def holds(
+    issued: data.View, scheduler: data.View, overflow: Value, counting: Value, clustered: bool
+) -> Value:
     """Whether the issued step's condition holds."""
     step, ports = issued.step, (issued.a, issued.b, issued.c)
     a, b, c = ports
@@ -15,6 +17,8 @@ def holds(issued: data.View, scheduler: data.View, overflow: Value, counting: Va
     same = same_tag & (a.value == b.value)
     white = [port.is_pointer() & ~port.mrb for port in ports]
     counted = [port.has(Tag.REF) & port.mrb & counting for port in ports]
+    greater = a.value.as_signed() > b.value.as_signed()
+    in_order = ~b.has(Tag.REF) | counted[1] | greater if clustered else ~same
     tests = {
         Condition.NEVER: Const(0),
         Condition.TAG: a.tag == step.tag,
@@ -32,10 +36,10 @@ def holds(issued: data.View, scheduler: data.View, overflow: Value, counting: Va
         Condition.SAME_ATOMIC: same & ~a.is_pointer(),
         Condition.SAME_TAG: same_tag,
         Condition.LESS: a.value.as_signed() < b.value.as_signed(),
-        Condition.GREATER: a.value.as_signed() > b.value.as_signed(),
+        Condition.GREATER: greater,
         Condition.BOTH_POINTERS: a.is_pointer() & b.is_pointer(),
         Condition.EITHER_POINTER: a.is_pointer() | b.is_pointer(),
-        Condition.BINDABLE: a.has(Tag.REF) & ~counted[0] & ~same,
+        Condition.BINDABLE: a.has(Tag.REF) & ~counted[0] & in_order,
         Condition.OVERFLOW: overflow,
         Condition.IN_RANGE: b.value < c.value,
         Condition.ROOMY: scheduler.room >= b.value.as_signed(),

@@ -9,9 +9,10 @@ from ...firmware.isa.word import VALUE_BITS, WORD_BITS
 from ...firmware.microcode.program import Firmware
 from ..config import Config
 from ..layouts import EVENTS, effects_layout, settings_layout
-from ..memory.ports import HeapPort, ReadPort
+from ..memory.ports import INTENT, HeapPort, ReadPort
 from ..units.allocator import Allocator
 from ..units.alu import ArithmeticUnit
+from ..units.cluster_scheduler import ClusterPort, ClusterScheduler
 from ..units.dereference import DereferenceEngine
 from ..units.register_file import RegisterRead
 from ..units.scheduler import Scheduler
@@ -35,6 +36,7 @@ class Core(wiring.Component):
         self.config = config
         self.firmware = firmware
         encoding = config.encoding
+        in_cluster = {"cluster": Out(ClusterPort(config)), "intent": Out(INTENT)}
         super().__init__(
             {
                 "settings": In(settings_layout(config)),
@@ -49,6 +51,7 @@ class Core(wiring.Component):
                 "trace": Out(effects_layout(config)),
                 "events": Out(EVENTS),
             }
+            | (in_cluster if config.clustered else {})
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -63,7 +66,8 @@ class Core(wiring.Component):
         m.submodules.alu = alu = ArithmeticUnit()
         m.submodules.engine = engine = DereferenceEngine(config.address_bits)
         m.submodules.allocator = allocator = Allocator(config.address_bits)
-        m.submodules.scheduler = scheduler = Scheduler(config)
+        scheduler = ClusterScheduler(config) if config.clustered else Scheduler(config)
+        m.submodules.scheduler = scheduler
 
         # Steps go down the pipeline, and results and branches come back up.
         connect(m, fetch.decoded, operands.decoded)
@@ -111,8 +115,21 @@ class Core(wiring.Component):
 
         # The heap is laid out at the start, and again after each collection.
         frontier = Mux(run.start, self.settings.heap_start, collection.new_frontier)
+        restart = run.start | collection.done
+        if config.clustered:  # there the runtime lays it out, piece by piece
+            moves = scheduler.cluster.moves_frontier
+            frontier = Mux(collection.done, collection.new_frontier, scheduler.port.change.wanted)
+            restart = collection.done | moves
+            connect(m, scheduler.cluster, flipped(self.cluster))
+            m.d.comb += [
+                allocator.keeps_lists.eq(~collection.done & ~scheduler.empties_lists),
+                scheduler.running.eq(run.running),
+                scheduler.retires.eq(execute.progress.retires),
+                scheduler.frontier.eq(allocator.frontier),
+                self.intent.eq(load_store.intent),
+            ]
         for unit in (allocator, scheduler):
-            m.d.comb += [unit.restart.eq(run.start | collection.done), unit.restart_at.eq(frontier)]
+            m.d.comb += [unit.restart.eq(restart), unit.restart_at.eq(frontier)]
         m.d.comb += [
             collection.request.eq(execute.collect),
             collection.frontier.eq(allocator.frontier),

@@ -114,10 +114,15 @@ class Execute(wiring.Component):
         stall_on("awaits_alu", ~alu.done, Cause.ARITHMETIC)
         stall_on("awaits_write_port", load_store.awaits_write_port, Cause.MEMORY)
         stall_on("awaits_allocator", load_store.awaits_allocator, Cause.MEMORY)
+        if self.config.clustered:
+            locks = does(Effect.LOCK) | does(Effect.KEEP_LOCK)
+            awaits_lock = stall_on("awaits_lock", locks & ~scheduler.has_lock, Cause.MEMORY)
+            m.d.comb += self.scheduler.awaits_lock.eq(awaits_lock)
 
         taken = Signal()
+        condition = holds(issued, scheduler, alu.overflow, self.counting, self.config.clustered)
         m.d.comb += [
-            taken.eq(holds(issued, scheduler, alu.overflow, self.counting) ^ step.negate),
+            taken.eq(condition ^ step.negate),
             self.issued.ready.eq(stage.clear | stage.dropped),
             self.collect.eq(live & does(Effect.COLLECT) & ~self.collected),
         ]
@@ -148,7 +153,7 @@ class Execute(wiring.Component):
             self.executed.followed.eq(Mux(needs.follow_b, b.register, a.register)),
             load_store.wants_follow.eq(needs.wants_follow),
             load_store.follows.eq(self.follow.valid),
-            load_store.reference.eq(request.reference.value),
+            load_store.reference.eq(request.reference),
             load_store.lists_wait.eq(waits & self.scheduler.is_new_wait),
             load_store.variable.eq(self.followed.variable),
             self.scheduler.wait.eq(waits),
@@ -202,6 +207,12 @@ class Execute(wiring.Component):
             change.wanted.eq(issued.b.value),
             change.forget_waits.eq((step.effect == Effect.FORGET_WAITS) | ends_reduction),
         ]
+        if self.config.clustered:
+            m.d.comb += [
+                change.effect.eq(step.effect),
+                change.special.eq(instruction.extra),
+                change.ends_reduction.eq(ends_reduction),
+            ]
         m.d.comb += [
             mail.sends.eq(fires & (step.effect == Effect.SEND)),
             mail.outgoing.eq(issued.b),

@@ -11,11 +11,11 @@ from ...firmware.isa.word import ARITY_BITS, Cell, Tag
 from ...firmware.microcode.fields import Allocation, Base, Load, Offset, Size, Store
 from ..config import Config
 from ..layouts import among, cell_event_layout
-from ..memory.ports import HeapPort
+from ..memory.ports import INTENT, HeapPort
 from ..units.allocator import AllocatorPort, Forecast
 from ..units.dereference import EngineMemory
 from ..units.scheduler import state_layout
-from ..word import Pair, word
+from ..word import Pair, Word, word
 from .records import issued_layout
 
 
@@ -31,7 +31,7 @@ class LoadStorePort(wiring.Signature):
                 "fires": Out(1),
                 "wants_follow": Out(1),  # comes early, and chooses `reference` as the read address
                 "follows": Out(1),  # comes late, and makes that read
-                "reference": Out(bits),
+                "reference": Out(Word),
                 "lists_wait": Out(1),  # `variable` joins the wait area
                 "variable": Out(bits),
                 "awaits_write_port": In(1),
@@ -77,6 +77,7 @@ class LoadStore(wiring.Component):
                 "element_home": In(bits),  # where the engine's `replace` goes
                 "allocator": Out(AllocatorPort(bits)),
                 "heap": Out(HeapPort(bits)),
+                "intent": Out(INTENT),
                 "effects": Out(heap_effects_layout(config)),
             }
         )
@@ -187,7 +188,11 @@ class LoadStore(wiring.Component):
         port, heap, allocator = self.port, self.heap, self.allocator
         step, instruction = port.issued.step, port.issued.instruction
         with m.If(port.wants_follow):
-            m.d.comb += [heap.read_address.eq(port.reference), heap.read_mask.eq(port.follows)]
+            m.d.comb += [
+                heap.read_address.eq(port.reference.value),
+                heap.read_mask.eq(port.follows),
+                self.intent.shares.eq(port.reference.mrb),
+            ]
         with m.Elif(among(step.allocation, Allocation.TAKE, Allocation.REUSE)):
             m.d.comb += [
                 heap.read_address.eq(allocator.top),
@@ -202,6 +207,9 @@ class LoadStore(wiring.Component):
                 heap.read_address.eq(port.address),
                 heap.read_mask.eq(Mux(port.fires, wanted, 0)),
                 heap.blacken.eq((step.load == Load.THROUGH_A) & port.issued.a.mrb & ~self.counting),
+                self.intent.shares.eq((step.base == Base.A) & port.issued.a.mrb),
+                self.intent.swaps.eq((step.load != Load.NONE) & (step.store != Store.NONE)),
+                self.intent.binds.eq(step.store == Store.BIND),
             ]
 
     def _write(self, m: Module, frees: Value) -> None:
@@ -225,7 +233,10 @@ class LoadStore(wiring.Component):
             write(a.value, link, port.fires & frees)
         with m.Elif(step.store == Store.NONE):
             waited = word(Tag.REF, port.variable)
-            write(self.wait_area + port.scheduler.waits, waited, port.lists_wait)
+            entry = self.wait_area + port.scheduler.waits
+            if self.config.clustered:
+                entry += port.scheduler.block
+            write(entry, waited, port.lists_wait)
         with m.Else():
             tag = Mux(step.unbind, Tag.UNBOUND, b.tag)
             stored = word(tag, b.value, b.mrb | (step.store == Store.BIND) & a.mrb)

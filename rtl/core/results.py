@@ -21,10 +21,12 @@ def result_of(
         ResultFrom.TAG: a.tag,
         ResultFrom.EXTRA: Cat(no_arity, issued.instruction.extra),
         ResultFrom.PC: Cat(no_arity, issued.instruction.pc),
-        ResultFrom.STACK: scheduler.stack,
+        ResultFrom.ROOM_END: scheduler.room_end,
         ResultFrom.ROOM: scheduler.room,
         ResultFrom.WAITS: scheduler.waits,
     }
+    if "special" in scheduler.shape().members:
+        values[ResultFrom.SPECIAL] = scheduler.special
     result = Signal(Word)
     m.d.comb += [
         result.tag.eq(Mux(step.tag_from_c, issued.c.tag, step.tag)),

@@ -1,5 +1,7 @@
 """The counters behind `--stats`."""
 
+from enum import Enum
+
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -39,7 +41,8 @@ class Counters(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         with m.If(~self.at_limit):
-            counters = self._events(m) | self._collections(m) | self._cells(m) | self._heap(m)
+            counters = self._events(m) | self._cells(m) | self._heap(m)
+            counters |= collection_counters(m, self.collection, ~self.frozen)
         with m.Switch(self.status.address):
             for address, counter in counters.items():
                 with m.Case(int(address)):
@@ -47,7 +50,7 @@ class Counters(wiring.Component):
         return m
 
     def _events(self, m: Module) -> dict[int, Signal]:
-        collection, goes = self.collection, ~self.frozen
+        goes = ~self.frozen
         is_counted = self.trace.cause != Cause.UNCOUNTED
         # These two come late in their cycle.
         retired, committed = Signal(), Signal()
@@ -57,28 +60,11 @@ class Counters(wiring.Component):
             Status.INSTRUCTIONS: retired,
             Status.REDUCTIONS: committed,
             Status.SUSPENSIONS: self.events.suspended & goes,
-            Status.COLLECTIONS: collection.collected & goes,
-            Status.COLLECTOR_CYCLES: collection.collecting,
-            Status.SHARINGS: collection.shared & goes,
-            Status.SHARER_CYCLES: collection.sharing,
         }
-        counters = {status: _sum(m, status, 1, event) for status, event in events.items()}
+        counters = {status: total(m, status, 1, event) for status, event in events.items()}
         with m.If(is_counted & (counters[Status.CYCLES] + 1 == self.settings.max_cycles)):
             m.d.sync += self.at_limit.eq(1)
         return {int(status): counter for status, counter in counters.items()}
-
-    def _collections(self, m: Module) -> dict[int, Signal]:
-        collection, goes = self.collection, ~self.frozen
-        pause = Signal(_PAUSE_BITS)
-        m.d.sync += pause.eq(Mux(collection.collecting | collection.sharing, pause + 1, 0))
-        amounts = {
-            Status.LIVE_WORDS: (collection.live_words, collection.collected & goes),
-            Status.WORDS_SAVED: (collection.words_saved, collection.done & goes),
-        }
-        return {
-            Status.LONGEST_COLLECTION: _most(m, "longest_collection", pause),
-            **{status: _sum(m, status, *amount) for status, amount in amounts.items()},
-        }
 
     def _cells(self, m: Module) -> dict[int, Signal]:
         event, counters = self.trace.cell, {}
@@ -96,7 +82,7 @@ class Counters(wiring.Component):
                 m.d.sync += left.eq(self.collection.cells[cell])
             counters[tally_address(cell, Tally.ALLOCATED)] = allocated
             counters[tally_address(cell, Tally.LEFT)] = left
-            counters[tally_address(cell, Tally.PEAK)] = _most(m, f"{name}_peak", left)
+            counters[tally_address(cell, Tally.PEAK)] = highest(m, f"{name}_peak", left)
         return counters
 
     def _heap(self, m: Module) -> dict[int, Signal]:
@@ -104,17 +90,35 @@ class Counters(wiring.Component):
         trace, taken = self.trace, Signal(self.bits)
         with m.If(trace.cause != Cause.UNCOUNTED):
             m.d.sync += taken.eq(trace.frontier + self.settings.heap_limit - trace.stack)
-        return {Status.HEAP_PEAK: _most(m, "heap_peak", taken)}
+        return {Status.HEAP_PEAK: highest(m, "heap_peak", taken)}
 
 
-def _sum(m: Module, status: Status, amount: Value | int, when: Value) -> Signal:
-    total = Signal(DATA_BITS, name=status.name.lower())
+def collection_counters(m: Module, collection: Value, goes: Value) -> dict[int, Signal]:
+    """The collector is frozen unless it `goes`."""
+    pause = Signal(_PAUSE_BITS)
+    m.d.sync += pause.eq(Mux(collection.collecting | collection.sharing, pause + 1, 0))
+    amounts = {
+        Status.COLLECTIONS: (1, collection.collected & goes),
+        Status.COLLECTOR_CYCLES: (1, collection.collecting),
+        Status.SHARINGS: (1, collection.shared & goes),
+        Status.SHARER_CYCLES: (1, collection.sharing),
+        Status.LIVE_WORDS: (collection.live_words, collection.collected & goes),
+        Status.WORDS_SAVED: (collection.words_saved, collection.done & goes),
+    }
+    return {
+        Status.LONGEST_COLLECTION: highest(m, "longest_collection", pause),
+        **{status: total(m, status, *amount) for status, amount in amounts.items()},
+    }
+
+
+def total(m: Module, status: Enum, amount: Value | int, when: Value | int = 1) -> Signal:
+    count = Signal(DATA_BITS, name=status.name.lower())
     with m.If(when):
-        m.d.sync += total.eq(total + amount)
-    return total
+        m.d.sync += count.eq(count + amount)
+    return count
 
 
-def _most(m: Module, name: str, value: Value) -> Signal:
+def highest(m: Module, name: str, value: Value) -> Signal:
     most = Signal(len(value), name=name)
     with m.If(value > most):
         m.d.sync += most.eq(value)

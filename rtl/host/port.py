@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...firmware.isa.caches import MEMORY_FAILED
+from ...firmware.isa.cluster import CORE_IN_ADDRESS, STATUS_ADDRESS_BITS
 from ...firmware.isa.commands import CODE_CHUNKS, DATA_BITS, Action, Setting
 from ...firmware.isa.word import WORD_BITS
 from ..config import Config
@@ -12,7 +12,19 @@ from ..layouts import COMMAND, among, settings_layout
 from ..memory.ports import HeapPort
 from ..units.register_file import RegisterRead
 
-StatusRead = RegisterRead(MEMORY_FAILED.bit_length(), DATA_BITS)
+StatusRead = RegisterRead(STATUS_ADDRESS_BITS, DATA_BITS)
+
+
+class CodeWrite(wiring.Signature):
+    def __init__(self, config: Config) -> None:
+        encoding = config.encoding
+        super().__init__(
+            {
+                "enable": Out(1),
+                "address": Out(encoding.code_bits),
+                "instruction": Out(encoding.bits),
+            }
+        )
 
 
 class HostPort(wiring.Component):
@@ -20,7 +32,9 @@ class HostPort(wiring.Component):
 
     def __init__(self, config: Config) -> None:
         encoding = config.encoding
-        code_write = {"enable": 1, "address": encoding.code_bits, "instruction": encoding.bits}
+        register_bits = encoding.register_bits
+        if config.clustered:
+            register_bits = CORE_IN_ADDRESS + (config.cores - 1).bit_length()
         super().__init__(
             {
                 "command": In(stream.Signature(COMMAND)),
@@ -32,8 +46,8 @@ class HostPort(wiring.Component):
                 "start": Out(1),
                 "stop": Out(1),
                 "heap": Out(HeapPort(config.address_bits)),
-                "code": Out(wiring.Signature({name: Out(n) for name, n in code_write.items()})),
-                "register": Out(RegisterRead(encoding.register_bits, WORD_BITS)),
+                "code": Out(CodeWrite(config)),
+                "register": Out(RegisterRead(register_bits, WORD_BITS)),
                 "status": Out(StatusRead),
             }
         )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from amaranth import Shape
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..word import Pair
@@ -91,3 +91,13 @@ class HeapPort(wiring.Signature):
                 "write_data": Out(Pair),
             }
         )
+
+
+# What a coherent cache must know of a cycle's accesses.
+INTENT = data.StructLayout(
+    {
+        "shares": 1,  # the read is through a black pointer, so no write is likely to follow
+        "swaps": 1,  # the read and the write are of one word, and nothing may come between them
+        "binds": 1,  # that write is made only if the word read is UNBOUND or a HOOK
+    }
+)

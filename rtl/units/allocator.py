@@ -47,13 +47,15 @@ class AllocatorPort(wiring.Signature):
 
 
 class Allocator(wiring.Component):
-    """The user must know that the frontier has room. `restart` empties all the lists."""
+    """The user must know that the frontier has room. `restart` moves it, and empties all the
+    lists unless it `keeps_lists`."""
 
     def __init__(self, address_bits: int, lists: int = LARGEST_LISTED) -> None:
         super().__init__(
             {
                 "port": In(AllocatorPort(address_bits)),
                 "restart": In(1),
+                "keeps_lists": In(1),
                 "restart_at": In(address_bits),
                 "frontier": Out(address_bits),
             }
@@ -110,5 +112,7 @@ class Allocator(wiring.Component):
             m.d.sync += self.filled.bit_select(change.list, 1).eq(update.data != 0)
 
         with m.If(self.restart):
-            m.d.sync += [self.filled.eq(0), change.valid.eq(0), self.frontier.eq(self.restart_at)]
+            m.d.sync += self.frontier.eq(self.restart_at)
+            with m.If(~self.keeps_lists):
+                m.d.sync += [self.filled.eq(0), change.valid.eq(0)]
         return m

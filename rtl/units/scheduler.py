@@ -4,18 +4,22 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
+from ...firmware.isa.cluster import Special
 from ...firmware.isa.observation import CellChange
 from ...firmware.isa.word import VALUE_BITS, Cell
+from ...firmware.microcode.fields import Effect
 from ..config import Config
 from ..layouts import cell_event_layout, settings_layout
 
 
 def state_layout(config: Config) -> data.StructLayout:
     bits = config.address_bits
+    in_cluster = {"block": bits, "special": VALUE_BITS, "has_lock": 1}
     return data.StructLayout(
         {
             "stack": bits,
-            "room": signed(bits + 1),  # between frontier and stack, less the reserve
+            "room_end": bits,  # the top of the stack, or in a cluster the end of the piece
+            "room": signed(bits + 1),  # from the frontier to there, less the reserve
             "goals": bits,  # the goal records that exist
             "waits": min(bits, config.encoding.code_bits),  # the number in the wait area
             "waited": bits,  # the variable that joined the wait area last
@@ -26,6 +30,7 @@ def state_layout(config: Config) -> data.StructLayout:
             "full": 1,  # a collection is due
             "attention": 1,  # the scheduler's code must run before the next reduction
         }
+        | (in_cluster if config.clustered else {})
     )
 
 
@@ -35,7 +40,7 @@ class SchedulerPort(wiring.Signature):
 
     def __init__(self, config: Config) -> None:
         bits = config.address_bits
-        change = {
+        change: dict[str, object] = {
             "push": 1,
             "pop": 1,
             "advance": 1,  # the frontier moves by `extent + 1` words
@@ -46,6 +51,8 @@ class SchedulerPort(wiring.Signature):
             "wanted": VALUE_BITS,
             "forget_waits": 1,
         }
+        if config.clustered:
+            change |= {"effect": Effect, "special": Special, "ends_reduction": 1}
         super().__init__(
             {
                 "change": Out(data.StructLayout(change)),
@@ -55,6 +62,7 @@ class SchedulerPort(wiring.Signature):
                 "is_new_wait": In(1),
                 "state": In(state_layout(config)),
             }
+            | ({"awaits_lock": Out(1)} if config.clustered else {})
         )
 
 
@@ -63,7 +71,7 @@ class Scheduler(wiring.Component):
     `restart_at`. `cell` serves only to count goal records, so it may come a cycle after its step.
     """
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, **more_ports: wiring.Member) -> None:
         super().__init__(
             {
                 "port": In(SchedulerPort(config)),
@@ -72,6 +80,7 @@ class Scheduler(wiring.Component):
                 "start": In(1),
                 "restart": In(1),
                 "restart_at": In(config.address_bits),
+                **more_ports,
             }
         )
 
@@ -82,9 +91,6 @@ class Scheduler(wiring.Component):
         with m.If(port.fires):
             with m.If(change.push | change.pop):
                 m.d.sync += kept.stack.eq(kept.stack + Mux(change.push, -2, 2))
-            with m.If(change.push | change.pop | change.advance):
-                gain = Mux(change.push, -2, Mux(change.pop, 2, ~change.extent.as_signed()))
-                m.d.sync += kept.room.eq(kept.room + gain)
             with m.If(change.set_woken):
                 m.d.sync += kept.woken.eq(change.woken)
             with m.If(change.ask):
@@ -100,18 +106,26 @@ class Scheduler(wiring.Component):
         with m.If((self.cell.cell == Cell.GOAL) & (taken | freed)):
             m.d.sync += kept.goals.eq(kept.goals + Mux(taken, 1, -1))
 
-        with m.If(self.restart):
-            m.d.sync += kept.room.eq(kept.stack - self.restart_at - settings.reserve)
+        m.d.sync += kept.needed.eq(Mux(kept.wanted > settings.slack, kept.wanted, settings.slack))
+        m.d.comb += port.state.eq(kept)
+        self._keep_room(m, kept)
         with m.If(self.start):
             m.d.sync += kept.stack.eq(settings.heap_limit)
             cleared = (kept.goals, kept.waits, kept.woken, kept.wanted, kept.asked)
             m.d.sync += [field.eq(0) for field in cleared]
+        return m
 
-        m.d.sync += kept.needed.eq(Mux(kept.wanted > settings.slack, kept.wanted, settings.slack))
+    def _keep_room(self, m: Module, kept: data.View) -> None:
+        """Also says what is due. On one core, cells and stack take from the same room."""
+        port, change, settings = self.port, self.port.change, self.settings
+        with m.If(port.fires & (change.push | change.pop | change.advance)):
+            gain = Mux(change.push, -2, Mux(change.pop, 2, ~change.extent.as_signed()))
+            m.d.sync += kept.room.eq(kept.room + gain)
+        with m.If(self.restart):
+            m.d.sync += kept.room.eq(kept.stack - self.restart_at - settings.reserve)
         full = (kept.room < 0) | kept.asked | settings.stress
         m.d.comb += [
-            port.state.eq(kept),
+            port.state.room_end.eq(kept.stack),
             port.state.full.eq(full),
             port.state.attention.eq(full | kept.woken),
         ]
-        return m

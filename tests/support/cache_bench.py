@@ -2,7 +2,7 @@
 
 import random
 
-from kl1.rtl.cache.cache import Geometry
+from kl1.rtl.cache.rows import Geometry
 from kl1.rtl.sdram.bus import LINE_BEATS
 
 GEOMETRY = Geometry(banks=2, width=16, rows=128, first_slot=64, sets=8, least_sets=2)

@@ -9,6 +9,7 @@ from ..notation import (
     CARRY,
     CARRY_BOTH,
     DONE,
+    LOCK,
     NEW,
     UNBIND,
     A,
@@ -93,11 +94,24 @@ def count_elements(u: Assembler, name: str) -> None:
     u.label(f"{name}_sized")
 
 
+def choose_by_count(u: Assembler, name: str) -> None:
+    """Goes to `name`_counted if `a` is counted, and otherwise copies it to X. Under reference
+    counting, a cluster's core takes the lock first."""
+    if u.clustered:
+        uncounted = f"{name}_uncounted"
+        u.step(when(test(Condition.COUNTING), f"{name}_locked"), move(X, A), goto(uncounted))
+        u.label(f"{name}_locked")
+        u.step(LOCK)
+    u.step(when(test(Condition.COUNTED, A), f"{name}_counted"), move(X, A))
+    if u.clustered:
+        u.label(uncounted)
+
+
 def copies(u: Assembler) -> None:
     black = test(Condition.BLACK, A)
     u.instruction(Op.UNIQUE, when(black, "copy"), read(D, ResultFrom.A), DONE)
     u.label("copy")
-    u.step(when(test(Condition.COUNTED, A), "copy_counted"), move(X, A))
+    choose_by_count(u, "copy")
     u.label("copy_cell")
     count_elements(u, "copy")
     u.step(take(D, Tag.INT, Cell.STRUCTURE, Size.ANY_HEADER), tagged_as(X), store(NEW, U))

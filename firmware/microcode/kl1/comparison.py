@@ -18,6 +18,7 @@ from ..notation import (
     EXTRA,
     FLOOR,
     INTERRUPTIBLE,
+    KEEP_LOCK,
     MODE,
     PEEK,
     QUIET,
@@ -75,7 +76,12 @@ def deep_tests(u: Assembler) -> None:
     u.label("walk_both")
     u.step(move(Y, B), also_move(X, A))
     u.label("walk")
-    u.step(read(TOP, ResultFrom.STACK))
+    if u.clustered:  # under counting, another core could free a variable that the walk passes
+        u.step(unless(test(Condition.COUNTING), "walk_on"))
+        u.label("walk_locked")
+        u.step(KEEP_LOCK)
+        u.label("walk_on")
+    u.step(read(TOP, ResultFrom.ROOM_END))
     u.step(read(FLOOR, ResultFrom.ROOM))
     u.step(compute(FLOOR, TOP, Alu.SUBTRACT, FLOOR))
     _pair(u)
@@ -92,7 +98,7 @@ def _pair(u: Assembler) -> None:
     u.step(when(test(Condition.POINTER, X), "cells"), move(V, Y), also_move(U, X))
     _order_words(u, "atomic")
     u.label("next_pair")
-    u.step(read(N, ResultFrom.STACK))
+    u.step(read(N, ResultFrom.ROOM_END))
     u.step(when(test(Condition.SAME, TOP, N), "terms_equal"), load(at(TOP), X, Y))
     u.step(add(TOP, TOP, 2))
     u.step(unless(has_tag(X, Tag.CODE), "pair"), goto("pop_bookmark"))
@@ -154,7 +160,7 @@ def _parts(u: Assembler) -> None:
     u.label("consider")
     u.step(when(test(Condition.SAME_ATOMIC, U, V), "next_part"))
     pointers = test(Condition.EITHER_POINTER, U, V)
-    u.step(when(pointers, "keep_part"), read(TOP, ResultFrom.STACK), goto("push_pair"))
+    u.step(when(pointers, "keep_part"), read(TOP, ResultFrom.ROOM_END), goto("push_pair"))
     u.label("keep_part")
     u.step(when(test(Condition.GREATER, N, Literal(PARTS_AT_ONCE)), "push_bookmark"))
     u.label("push_pair")

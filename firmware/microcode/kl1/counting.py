@@ -2,6 +2,8 @@
 
 A black reference leads to a counted cell: a variable's word, then the number of references to it.
 That word is never a white reference, so a chain of variables never leads out of the counted ones.
+
+In a cluster, whatever changes a count or a word of a shared cell holds the lock (section 5.2).
 """
 
 from ...isa.instructions import Op
@@ -14,6 +16,8 @@ from ..notation import (
     CARRY,
     DONE,
     FLOOR,
+    KEEP_LOCK,
+    LOCK,
     NEW,
     RETURN,
     TARGET,
@@ -75,21 +79,39 @@ def _pass_counted(u: Assembler, name: str, register: int, unbound: str, *shared:
     u.label(f"{name}_passed")
 
 
+def _lock(u: Assembler) -> None:
+    if u.clustered:
+        u.step(LOCK)
+
+
 def views(u: Assembler) -> None:
-    counted = test(Condition.COUNTED, A)
-    result = read(D, ResultFrom.A)
-    u.instruction(Op.VIEW, need(Need.FOLLOWED, a=A), when(counted, "view_counted"), result, DONE)
+    """A view of an unbound variable is a second white reference, which must find it unbound too.
+    So in a cluster the core keeps the lock from then on."""
+    counted, is_reference = test(Condition.COUNTED, A), has_tag(A, Tag.REF)
+    follow, result = need(Need.FOLLOWED, a=A), read(D, ResultFrom.A)
+    again = "view_on" if u.clustered else "view"
+    if u.clustered:
+        u.instruction(Op.VIEW, follow, when(is_reference, "view_locked"), result, DONE)
+        u.label("view_locked")
+        u.step(LOCK)
+        u.label("view_on")
+        u.step(follow, when(is_reference, "view_reference"), result, DONE)
+        u.label("view_reference")
+        u.step(unless(counted, "view_variable"), goto("view_counted"))
+    else:
+        u.instruction(Op.VIEW, follow, when(counted, "view_counted"), result, DONE)
     # Another path to the same cell may have shortened the chain since the word was loaded.
-    u.instruction(Op.VIEW_ELEMENT, when(has_tag(A, Tag.REF), "view_again"), result, DONE)
+    u.instruction(Op.VIEW_ELEMENT, when(is_reference, "view_again"), result, DONE)
     u.label("view_again")
-    u.step(load(home_of(A), A), goto("view"))
+    _lock(u)
+    u.step(load(home_of(A), A), goto(again))
 
     u.label("view_counted")
     _pass_counted(u, "view", A, "view_variable", move(D, U), DONE)
     u.step(move(A, U))
-    u.step(unless(test(Condition.ELEMENT, A), "view"), store(home_of(A), U), goto("view"))
+    u.step(unless(test(Condition.ELEMENT, A), again), store(home_of(A), U), goto(again))
     u.label("view_variable")
-    u.step(compute(D, A, Alu.OR, Literal(0), Tag.REF), DONE)
+    u.step(compute(D, A, Alu.OR, Literal(0), Tag.REF), KEEP_LOCK if u.clustered else {}, DONE)
 
     black = when(test(Condition.BLACK, A), TARGET)
     u.instruction(Op.RETRIEVE_ELEMENTS, black, CARRY, DONE)
@@ -101,8 +123,10 @@ def references(u: Assembler) -> None:
     u.instruction(Op.ADD_REFERENCE, when(disposable, "share_operand"), DONE)
     u.instruction(Op.ADD_REF_STRUCT_ELEMENT, when(disposable, "share_loaded"), DONE)
     u.label("share_loaded")
+    _lock(u)
     u.step(load(home_of(A), A))
     u.label("share_operand")
+    _lock(u)
     u.step(unless(test(Condition.COUNTED, A), "share_uncounted"), load(at(A, Offset.ONE), U))
     u.step(compute(U, U, Alu.ADD, B))
     u.step(store(at(A, Offset.ONE), U), DONE)
@@ -154,6 +178,7 @@ def _share(u: Assembler) -> None:
 
 def counted_unification(u: Assembler) -> None:
     u.label("unify_counted")
+    _lock(u)
     u.step(move(Y, B), also_move(X, A))
     for name, register, then in (("left", X, "settle_right"), ("right", Y, "settled")):
         u.label(f"settle_{name}")

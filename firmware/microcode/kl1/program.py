@@ -2,11 +2,12 @@
 
 from functools import cache
 
-from ...isa.instructions import Op
+from ...isa.cluster_layout import Block
+from ...isa.instructions import Op, Trait
 from ...isa.registers import WAIT_AREA, EntryPoint, Register
 from ..assembler import Assembler
 from ..program import Firmware, Microprogram
-from . import building, comparison, counting, guards, reclaiming, scheduling, unification
+from . import building, cluster, comparison, counting, guards, reclaiming, scheduling, unification
 
 ROUTINES = (
     guards.type_tests,
@@ -26,26 +27,32 @@ ROUTINES = (
     counting.counted_unification,
     scheduling.stack,
     scheduling.suspension,
+    scheduling.redemption,
     scheduling.resumption,
     scheduling.host,
     scheduling.generators,
 )
+_CLUSTER_ROUTINES = (
+    *(scheduling.hooking if each is scheduling.suspension else each for each in ROUTINES),
+    cluster.specials,
+    cluster.frames,
+)
 
 
 @cache
-def microprogram() -> Microprogram:
-    assembler = Assembler(Op)
-    for routines in ROUTINES:
+def microprogram(clustered: bool = False) -> Microprogram:
+    assembler = Assembler((op for op in Op if clustered or not op.has(Trait.CLUSTER)), clustered)
+    for routines in _CLUSTER_ROUTINES if clustered else ROUTINES:
         routines(assembler)
     return assembler.assemble()
 
 
-def kl1_firmware() -> Firmware:
+def kl1_firmware(clustered: bool = False) -> Firmware:
     return Firmware(
-        microprogram(),
+        microprogram(clustered),
         start=EntryPoint.START,
         scheduler=EntryPoint.SCHEDULE,
         next_register=Register.NEXT,
         woken_register=Register.WOKEN,
-        wait_area=WAIT_AREA,
+        wait_area=len(Block) if clustered else WAIT_AREA,
     )

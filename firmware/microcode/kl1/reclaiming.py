@@ -46,7 +46,7 @@ from ..notation import (
     unless,
     when,
 )
-from .building import count_elements
+from .building import choose_by_count, count_elements
 
 
 def single_cells(u: Assembler) -> None:
@@ -69,7 +69,7 @@ def whole_terms(u: Assembler) -> None:
     u.instruction(Op.BRANCH_IF_GARBAGE, when(test(Condition.ANY_DISPOSABLE), TARGET), DONE)
     u.instruction(Op.COLLECT_VALUE, when(disposable, "drop_operand"), CARRY_BOTH, DONE)
     u.label("drop_operand")
-    u.step(when(test(Condition.COUNTED, A), "drop_counted"), move(X, A))
+    choose_by_count(u, "drop")
     u.step(CARRY_BOTH)
     u.label("drop")
     u.step(need(Need.FOLLOWED, a=X), when(test(Condition.DISPOSABLE, X), "drop_deeply"), DONE)
@@ -79,7 +79,7 @@ def whole_terms(u: Assembler) -> None:
     u.step(when(test(Condition.SAME, N, Literal(1)), "drop_deeply"), add(N, N, -1))
     u.step(store(at(X, Offset.ONE), N), DONE)
     u.label("drop_deeply")
-    u.step(read(TOP, ResultFrom.STACK))
+    u.step(read(TOP, ResultFrom.ROOM_END))
     u.step(read(FLOOR, ResultFrom.ROOM))
     u.step(compute(FLOOR, TOP, Alu.SUBTRACT, FLOOR))
 
@@ -108,7 +108,7 @@ def whole_terms(u: Assembler) -> None:
     u.step(free(X, Cell.STRUCTURE, Size.ANY_HEADER), on_b(U))
 
     u.label("pop_garbage")
-    u.step(read(N, ResultFrom.STACK))
+    u.step(read(N, ResultFrom.ROOM_END))
     u.step(when(test(Condition.SAME, TOP, N), "done"), load(at(TOP), X))
     u.step(add(TOP, TOP, 1), goto("drop_next"))
 
@@ -157,13 +157,10 @@ def room(u: Assembler) -> None:
     u.step(add(V, V, 1))
     u.step(unless(test(Condition.ROOMY, b=V), "size_exactly"), DONE)
     u.label("size_exactly")
-    u.step(move(V, N))
-    u.label("size_element")
-    u.step(when(test(Condition.SAME, V, Register.ZERO), "size_known"))
-    u.step(load(at_index(X, V), U))
-    u.step(add(V, V, -1))
-    u.step(unless(test(Condition.WHITE_POINTER, U), "size_element"))
-    u.step(add(N, N, 2), goto("size_element"))
+    if u.clustered:  # another core may change the elements before they are copied
+        u.step(move(N, V), goto("ask"))
+    else:
+        _size_exactly(u)
 
     u.instruction(Op.BRANCH_IF_ASKED, when(test(Condition.ASKED), TARGET), DONE)
     u.instruction(Op.BRANCH_IF_FULL, when(test(Condition.FULL), TARGET), DONE)
@@ -171,3 +168,13 @@ def room(u: Assembler) -> None:
     u.step(act(Effect.COLLECT))
     cramped = when(test(Condition.CRAMPED), halt(Stop.MEMORY))
     u.step(cramped, act(Effect.ASK), on_b(Register.ZERO), DONE)
+
+
+def _size_exactly(u: Assembler) -> None:
+    u.step(move(V, N))
+    u.label("size_element")
+    u.step(when(test(Condition.SAME, V, Register.ZERO), "size_known"))
+    u.step(load(at_index(X, V), U))
+    u.step(add(V, V, -1))
+    u.step(unless(test(Condition.WHITE_POINTER, U), "size_element"))
+    u.step(add(N, N, 2), goto("size_element"))

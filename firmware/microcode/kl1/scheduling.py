@@ -1,20 +1,24 @@
 """Routines for the instructions that stack, suspend and resume goals, and for the host's."""
 
+from ...isa.cluster import FRAME_TAG, Special
+from ...isa.cluster_layout import Block
 from ...isa.commands import Stop
 from ...isa.instructions import Op
-from ...isa.registers import WAIT_AREA, EntryPoint, Register, code_word
+from ...isa.registers import WAIT_AREA, EntryPoint, Register
 from ...isa.word import NOTE_WORDS, UNBOUND, Cell, Tag, header
-from ..assembler import Assembler
+from ..assembler import Assembler, Fragment
 from ..fields import Condition, Effect, Need, Offset, ResultFrom, Size
 from ..notation import (
     CARRY,
     DONE,
     INTERRUPTIBLE,
+    LOCK,
     NEW,
     PEEK,
     POP,
     PUSH,
     TARGET,
+    TOP,
     WAITED,
     A,
     B,
@@ -31,8 +35,10 @@ from ..notation import (
     also_move,
     at,
     at_c,
+    at_index,
     b_has_tag,
     free,
+    get,
     goto,
     halt,
     has_tag,
@@ -52,39 +58,90 @@ from ..notation import (
 
 _NO_LINK = Literal(UNBOUND)
 _RECORD = take(D, Tag.HOOK, Cell.GOAL, Size.HEADER)
+_NEW_RECORD = _RECORD, store(NEW, B), act(Effect.COUNT_SUSPENSION)
+_NOTE = Literal(header(Tag.NOTE, EntryPoint.NOTE, NOTE_WORDS - 1))
+
+
+def _frame_tag(u: Assembler) -> Tag:
+    return FRAME_TAG if u.clustered else Tag.CODE
 
 
 def stack(u: Assembler) -> None:
     u.instruction(Op.PUSH, store(PUSH, B, A), CARRY, DONE)
-    u.instruction(Op.SPAWN, store(PUSH, B, A), read(D, ResultFrom.EXTRA, Tag.CODE), CARRY, DONE)
+    code = read(D, ResultFrom.EXTRA, _frame_tag(u))
+    u.instruction(Op.SPAWN, store(PUSH, B, A), code, CARRY, DONE)
     u.instruction(Op.POP, load(POP, D, E), DONE)
     u.instruction(Op.PUT_GOAL, _RECORD, store(NEW, B, A), DONE)
     is_record = has_tag(A, Tag.HOOK)
     u.instruction(Op.READ_RECORD, unless(is_record, TARGET), load(at(A, Offset.ONE), D, E), DONE)
 
 
-def suspension(u: Assembler) -> None:
-    new_record = _RECORD, store(NEW, B), act(Effect.COUNT_SUSPENSION)
-    u.instruction(Op.SUSPEND, unless(test(Condition.ONE_WAIT), "suspend_on_many"), *new_record)
-    u.step(load(WAITED, E), store(WAITED, D), DONE)
+def _locate_waits(u: Assembler) -> Fragment:
+    """Gives the address of the Nth entry of the wait area."""
+    if not u.clustered:
+        return at(N, Offset(WAIT_AREA - 1))
+    u.step(get(TOP, Special.BLOCK))
+    u.step(add(TOP, TOP, len(Block) - 1))
+    return at_index(TOP, N)
 
-    u.label("suspend_on_many")  # Y is the ticket
-    u.step(when(test(Condition.NO_WAITS), halt(Stop.NO_CLAUSE)), *new_record)
+
+def suspension(u: Assembler) -> None:
+    """On one core the record is hooked at once, and filled afterwards."""
+    u.instruction(Op.SUSPEND, unless(test(Condition.ONE_WAIT), "suspend_on_many"), *_NEW_RECORD)
+    u.step(load(WAITED, E), store(WAITED, D), DONE)
+    u.label("suspend_on_many")
+    u.step(when(test(Condition.NO_WAITS), halt(Stop.NO_CLAUSE)), *_NEW_RECORD)
+    _hang_notes(u, record=D, link=E, entry=_locate_waits(u))
+
+
+def hooking(u: Assembler) -> None:
+    """In a cluster the record is filled first. Another core may have bound a variable since the
+    guard looked, and a later test may then have freed it, so `hook` looks again under the lock."""
+    u.instruction(Op.SUSPEND, when(test(Condition.NO_WAITS), halt(Stop.NO_CLAUSE)), *_NEW_RECORD)
+    u.step(move(E, _NO_LINK), DONE)
+
+    unbound = test(Condition.NO_VALUE, D)
+    u.instruction(Op.HOOK, LOCK)
+    u.step(unless(test(Condition.ONE_WAIT), "hook_on_many"), load(WAITED, D))
+    u.label("recheck_one")
+    u.step(unless(unbound, "bound_meanwhile"), store(at_c(A, Offset.ONE), D))
+    u.step(store(WAITED, A), DONE)
+    u.label("bound_meanwhile")
+    u.step(move(U, A), goto("wake"))
+
+    u.label("hook_on_many")
+    entry = _locate_waits(u)
     u.step(read(N, ResultFrom.WAITS))
-    u.step(take(Y, Tag.TICKET, Cell.NOTE, Size.TWO), store(NEW, D, N))
-    u.step(move(E, _NO_LINK))
+    u.label("recheck_many")
+    u.step(load(entry, X))
+    u.step(add(N, N, -1))
+    u.step(load(at(X), D))
+    u.step(unless(unbound, "bound_meanwhile"))
+    u.step(when(test(Condition.GREATER, N, Register.ZERO), "recheck_many"))
+    _hang_notes(u, record=A, link=D, entry=entry)
+
+
+def _hang_notes(u: Assembler, record: int, link: int, entry: Fragment) -> None:
+    """Y is the ticket."""
+    u.step(read(N, ResultFrom.WAITS))
+    u.step(take(Y, Tag.TICKET, Cell.NOTE, Size.TWO), store(NEW, record, N))
+    u.step(move(link, _NO_LINK))
     u.label("hang_note")
-    u.step(load(at(N, Offset(WAIT_AREA - 1)), X))
+    u.step(load(entry, X))
     u.step(add(N, N, -1))
     u.step(load(at(X), U))
-    note = Literal(header(Tag.NOTE, EntryPoint.NOTE, NOTE_WORDS - 1))
-    u.step(take(V, Tag.HOOK, Cell.NOTE, Size.HEADER), store(NEW, note, U))
+    u.step(take(V, Tag.HOOK, Cell.NOTE, Size.HEADER), store(NEW, _NOTE, U))
     u.step(store(at_c(V, Offset.TWO), Register.PRIORITY, Y))
     u.step(store(at(X), V))
     u.step(when(test(Condition.GREATER, N, Register.ZERO), "hang_note"), DONE)
 
+
+def redemption(u: Assembler) -> None:
     u.instruction(Op.REDEEM, load(at(A, Offset.THREE), Y))
-    u.step(free(A, Cell.NOTE, Size.HEADER), on_b(note))
+    u.step(free(A, Cell.NOTE, Size.HEADER), on_b(_NOTE))
+    if u.clustered:
+        u.label("redeem_locked")
+        u.step(LOCK)
     u.step(load(at(Y), D, N))
     u.step(when(test(Condition.SAME, N, Literal(1)), "last_note"), add(N, N, -1))
     u.step(store(at_c(Y), _NO_LINK, N), DONE)
@@ -94,9 +151,10 @@ def suspension(u: Assembler) -> None:
 
 def generators(u: Assembler) -> None:
     u.instruction(Op.FIND_GENERATOR, read(N, ResultFrom.WAITS))
+    entry = _locate_waits(u)
     u.label("search_waits")
     u.step(when(test(Condition.SAME, N, Register.ZERO), TARGET))
-    u.step(load(at(N, Offset(WAIT_AREA - 1)), X))
+    u.step(load(entry, X))
     u.step(add(N, N, -1))
     u.step(load(at(X), U))
     u.step(unless(has_tag(U, Tag.HOOK), "search_waits"), load(at(U), V))
@@ -105,8 +163,9 @@ def generators(u: Assembler) -> None:
 
 
 def resumption(u: Assembler) -> None:
+    """In a cluster woken goals may be left for later, so their chain stays in its register."""
     first_record = load(at(A), X, Y)
-    unwake = move(Register.WOKEN, _NO_LINK), act(Effect.FORGET_WAITS)
+    unwake = {} if u.clustered else move(Register.WOKEN, _NO_LINK), act(Effect.FORGET_WAITS)
     runnable = test(Condition.RUNNABLE, A)
     u.instruction(Op.SCHEDULE, unless(runnable, "not_runnable"), first_record, goto("run_record"))
     u.instruction(Op.RESUME, unless(has_tag(A, Tag.HOOK), "run_stack"), first_record)
@@ -114,7 +173,7 @@ def resumption(u: Assembler) -> None:
     u.step(*unwake, also_move(Register.RECORD, A))
     u.step(unless(b_has_tag(Y, Tag.HOOK), named_by(X)))
     u.step(store(PUSH, Y, Register.NEXT))
-    u.step(move(Register.NEXT, Literal(code_word(EntryPoint.REST))))
+    u.step(move(Register.NEXT, Literal(header(_frame_tag(u), EntryPoint.REST, 0))))
     u.step(leave(named_by(X)))
 
     u.label("not_runnable")

@@ -10,7 +10,8 @@ from amaranth import Cat, Fragment, Module, Mux, Signal
 from amaranth.asserts import AnyConst, AnySeq
 from amaranth.hdl import Assert, Assume, Cover
 from amaranth.lib import data, wiring
-from kl1.rtl.cache.cache import Cache, CacheState, Geometry
+from kl1.rtl.cache.cache import Cache, CacheState
+from kl1.rtl.cache.rows import Geometry
 from kl1.rtl.layouts import among
 from kl1.rtl.memory.ports import RamPort
 from kl1.rtl.sdram.bus import BEAT_BITS, LINE_BEATS, SLOT_BITS
