@@ -35,7 +35,13 @@ def conclude(machine: Machine, image: Image, options: Options, atoms: Sequence[s
     stopped = Stopped(machine, image, options, atoms)
     verdict = explain(stopped)
     figures = statistics(
-        verdict.outcome, stopped.status, options, machine.counts_cycles, machine.cache_counts()
+        verdict.outcome,
+        stopped.status,
+        options,
+        machine.counts_cycles,
+        machine.cache_counts(),
+        machine.cluster_counts(),
+        stopped.goals_received(),
     )
     found = answers(stopped) if verdict.outcome == Outcome.SUCCESS else {}
     return Result(verdict.outcome, verdict.status, verdict.message, figures, found)

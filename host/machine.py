@@ -13,6 +13,13 @@ from ..firmware.isa.caches import (
     SDRAM_HEAP_WORDS,
     CacheCount,
 )
+from ..firmware.isa.cluster import (
+    CORE_IN_ADDRESS,
+    ClusterCount,
+    CoreCount,
+    core_count_address,
+)
+from ..firmware.isa.cluster_layout import first_words
 from ..firmware.isa.commands import (
     CODE_CHUNKS,
     DATA_BITS,
@@ -24,6 +31,7 @@ from ..firmware.isa.commands import (
 from ..firmware.isa.encoding import Encoding
 from ..firmware.isa.image import Image
 from ..firmware.isa.instructions import Instruction
+from ..firmware.isa.registers import Register
 from ..firmware.isa.schemes import Share
 from ..firmware.isa.word import ADDRESS_BITS
 from .services.requests import Host
@@ -51,6 +59,15 @@ class Options:
     share: Share = Share.OFF
     stress: bool = False  # collect after every reduction
     cache_words: int = 0  # the data cache, if heap and code lie in SDRAM and not in block RAM
+    cores: int = 1  # more than one needs SDRAM, and an image from `for_cores`
+
+
+@dataclass(frozen=True)
+class ClusterCounts:
+    """What a cluster counts beyond one core. A machine with no time has only the reductions."""
+
+    totals: dict[ClusterCount, int]
+    cores: list[dict[CoreCount, int]]
 
 
 def most_heap_words(cache_words: int) -> int:
@@ -90,12 +107,35 @@ def settings(image: Image, options: Options) -> dict[Setting, int]:
         Setting.SHARE: options.share,
         Setting.STRESS: options.stress,
         Setting.MAX_CYCLES: options.max_cycles or 0,
+        Setting.CORES: options.cores,
     }
 
 
+def loaded_words(image: Image, options: Options) -> Iterator[tuple[int, int]]:
+    """The heap's addresses and their words before a run: the constants, and a cluster's blocks."""
+    if bool(image.cluster) != (options.cores > 1):
+        raise MachineError("the image was compiled for another number of cores")
+    yield from enumerate(image.constants, image.constants_start)
+    if image.cluster:
+        cells, slack = (
+            range(image.heap_start, options.heap_words),
+            settings(image, options)[Setting.SLACK],
+        )
+        yield from first_words(
+            image.cluster, options.cores, cells, image.reserve, slack, options.stress
+        )
+
+
+def least_heap_words(image: Image, options: Options) -> int:
+    """With which the constants leave each core room for a first reduction."""
+    if image.cluster:
+        return image.heap_start + image.cluster.overhead(image.reserve, options.cores)
+    return image.heap_start + image.reserve
+
+
 def fits(image: Image, options: Options) -> bool:
-    """Whether the constants leave room for a first reduction. Nothing else may be loaded."""
-    return image.heap_start + image.reserve <= options.heap_words
+    """An image that does not must not be loaded."""
+    return least_heap_words(image, options) <= options.heap_words
 
 
 class Machine(ABC):
@@ -117,11 +157,16 @@ class Machine(ABC):
         """None for a machine with no caches."""
         return None
 
+    def cluster_counts(self) -> ClusterCounts | None:
+        """None for one core."""
+        return None
+
     @abstractmethod
     def read_heap(self, address: int, count: int) -> Sequence[int]: ...
 
     @abstractmethod
-    def read_register(self, number: int) -> int: ...
+    def read_register(self, number: int) -> int:
+        """In a cluster, of the core that has stopped the run; but ANSWER is always core 0's."""
 
 
 class PortMachine(Machine):
@@ -129,13 +174,14 @@ class PortMachine(Machine):
 
     encoding: Encoding
     _has_caches = False
+    _cores = 1
 
     @abstractmethod
     def transact(self, commands: Iterable[Command]) -> list[int]:
         """Gives the replies to those that read."""
 
     def load(self, image: Image, options: Options) -> None:
-        self._has_caches = bool(options.cache_words)
+        self._has_caches, self._cores = bool(options.cache_words), options.cores
         if self._has_caches:
             self._check_sdram(image, options)
         self.transact(load_commands(image, options, self.encoding))
@@ -159,22 +205,36 @@ class PortMachine(Machine):
     def cache_counts(self) -> dict[CacheCount, int] | None:
         if not self._has_caches:
             return None
-        counts = self.transact(Command(Action.READ_STATUS, count) for count in CacheCount)
-        return dict(zip(CacheCount, counts, strict=True))
+        return dict(zip(CacheCount, self._read_status(CacheCount), strict=True))
+
+    def cluster_counts(self) -> ClusterCounts | None:
+        def of_core(core: int) -> dict[CoreCount, int]:
+            words = self._read_status(core_count_address(core, count) for count in CoreCount)
+            return dict(zip(CoreCount, words, strict=True))
+
+        if self._cores == 1:
+            return None
+        totals = dict(zip(ClusterCount, self._read_status(ClusterCount), strict=True))
+        return ClusterCounts(totals, [of_core(core) for core in range(self._cores)])
+
+    def _read_status(self, addresses: Iterable[int]) -> list[int]:
+        return self.transact(Command(Action.READ_STATUS, address) for address in addresses)
 
     def status(self) -> Sequence[int]:
-        return self.transact(Command(Action.READ_STATUS, at) for at in range(STATUS_WORDS))
+        return self._read_status(range(STATUS_WORDS))
 
     def read_heap(self, address: int, count: int) -> Sequence[int]:
         return self.transact(Command(Action.READ_HEAP, address + at) for at in range(count))
 
     def read_register(self, number: int) -> int:
+        if self._cores > 1 and number != Register.ANSWER:
+            number |= self._read_status([ClusterCount.STOPPED_CORE])[0] << CORE_IN_ADDRESS
         return self.transact([Command(Action.READ_REGISTER, number)])[0]
 
 
 def load_commands(image: Image, options: Options, encoding: Encoding) -> Iterator[Command]:
     yield from code_commands(image.code, encoding)
-    for address, word in enumerate(image.constants, image.constants_start):
+    for address, word in loaded_words(image, options):
         yield Command(Action.WRITE_HEAP, address, word)
     for setting, value in settings(image, options).items():
         yield Command(Action.SET, setting, int(value))

@@ -3,13 +3,20 @@
 from collections.abc import Mapping, Sequence
 
 from ..firmware.isa.caches import CacheCount
+from ..firmware.isa.cluster import ClusterCount, CoreCount
 from ..firmware.isa.commands import Status, Tally, tally_address
 from ..firmware.isa.word import Cell
-from .machine import Options
+from .machine import ClusterCounts, Options
 from .outcome import Outcome
 
 FORMAT_VERSION = 1
 _REPORTED_CELLS = (Cell.LIST, Cell.VARIABLE, Cell.STRUCTURE, Cell.RC)
+_CLUSTER_COUNTS = (
+    ClusterCount.REQUESTS,
+    ClusterCount.BUS_CYCLES,
+    ClusterCount.MEMORY_CYCLES,
+    ClusterCount.COLLECTION_CYCLES,
+)
 _STALLS = (CacheCount.STALL_CYCLES, CacheCount.CODE_STALL_CYCLES, CacheCount.TABLE_STALL_CYCLES)
 
 
@@ -19,7 +26,13 @@ def statistics(
     options: Options,
     counts_cycles: bool,
     cache_counts: Mapping[CacheCount, int] | None = None,
+    cluster: ClusterCounts | None = None,
+    goals_received: Sequence[int] = (),
 ) -> dict:
+    """`goals_received` is by each core of a `cluster`."""
+    totals = cluster.totals if cluster else {}
+    alone = {CoreCount.REDUCTIONS: status[Status.REDUCTIONS], CoreCount.IDLE_CYCLES: 0}
+
     def cycles(counter: Status) -> int | None:
         return status[counter] if counts_cycles else None
 
@@ -51,8 +64,21 @@ def statistics(
         and {
             "words": options.cache_words,
             **{count.name.lower(): value for count, value in cache_counts.items()},
-            "transfers": 0,  # there is one core, so no line goes from one cache to another
+            "transfers": totals.get(ClusterCount.TRANSFERS, 0),
         },
+        "cores": [
+            {
+                "reductions": core[CoreCount.REDUCTIONS],
+                "idle_cycles": core[CoreCount.IDLE_CYCLES] if counts_cycles else None,
+                "goals_received": received,
+            }
+            for core, received in zip(
+                cluster.cores if cluster else [alone], goals_received or [0], strict=True
+            )
+        ],
+        "cluster": {count.name.lower(): totals[count] for count in _CLUSTER_COUNTS}
+        if totals
+        else None,
     }
 
 

@@ -16,6 +16,25 @@ class Block(NamedTuple):
 
 
 @dataclass(slots=True)
+class Reads:
+    """What an instruction of a cluster's RTL read. Until it has the lock, another core may change
+    a word between two reads."""
+
+    unlocked: dict[int, list[int]] = field(default_factory=dict)
+    locked: dict[int, int] | None = None  # the first word at each address, if it took the lock
+    whole_heap: dict[int, int] = field(default_factory=dict)  # as a collection found it
+
+    def add(self, address: int, word: int) -> None:
+        if self.locked is None:
+            self.unlocked.setdefault(address, []).append(word)
+        else:
+            self.locked.setdefault(address, word)
+
+    def lock(self) -> None:
+        self.locked = self.locked or {}
+
+
+@dataclass(slots=True)
 class Retired:
     """Writes give the last word written. Scratch registers, free-list links, the wait area and work
     stacks are left out. A collection lists every live word as written."""
@@ -26,6 +45,8 @@ class Retired:
     allocated: list[Block] = field(default_factory=list)
     freed: list[Block] = field(default_factory=list)
     cycle: int | None = field(default=None, compare=False)
+    core: int = 0
+    reads: Reads | None = field(default=None, compare=False, repr=False)
 
 
 class Sample(NamedTuple):

@@ -61,6 +61,16 @@ def load(
     return image, [] if stored else warnings
 
 
+def for_cores(image: Image, cores: int) -> Image:
+    """A cluster runs other code than one core does, so this may compile the sources again."""
+    if bool(image.cluster) == (cores > 1):
+        return image
+    try:
+        return compile_sources(image.sources, image.goal, image.reclaim, clustered=cores > 1)[0]
+    except CompileError as problem:
+        raise _ShownError(problem.diagnostics, shown_sources(image.sources, image.goal)) from None
+
+
 def settle_encodings(
     sources: Sequence[Source], encoding: str | None
 ) -> tuple[tuple[Source, ...], list[Diagnostic]]:

@@ -45,7 +45,7 @@ class Block(IntEnum):
     FRONTIER = auto()  # as it was when the core last fell idle
     TOP = auto()  # these two are as they were when it parked
     WANTED = auto()
-    STACK_ROOM = auto()  # for after a collection
+    FLOOR = auto()  # a stack that has grown past this is full
     MARKER = auto()  # stands for '$unfinished'; see library/parts.kl1
     # The rest are the same in every block.
     CORES = auto()
@@ -110,11 +110,12 @@ def first_words(
     }.items()
     for core in range(cores):
         inbox = inbox_address(cells.stop, cores, core)
+        base = ceiling + (core + 1) * (plan.stack_reserve + zone)
         words = dict.fromkeys(Block, 0) | {
             **{Block[flag.name]: make(Tag.INT, flag.of(core)) for flag in Flag},
-            Block.BASE: ceiling + (core + 1) * (plan.stack_reserve + zone),
+            Block.BASE: base,
             Block.INBOX: inbox,
-            Block.STACK_ROOM: zone,
+            Block.FLOOR: base - zone,
             Block.MARKER: make(Tag.CODE, core),
             Block.CORES: cores,
             Block.ROOTS: roots,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...firmware.isa.cluster_layout import Block, Shared, inbox_address
 from ...firmware.isa.commands import Status
 from ...firmware.isa.image import Image
 from ...firmware.isa.instructions import Instruction
@@ -43,6 +44,24 @@ class Stopped:
         if number not in self._registers:
             self._registers[number] = self.machine.read_register(number)
         return self._registers[number]
+
+    def cell_ranges(self) -> list[range]:
+        """Where cells lie, once no goal is ready. A cluster's cores leave their pieces unfinished."""
+        if not (plan := self.image.cluster):
+            return [range(self.image.heap_start, self.status[Status.FRONTIER])]
+        gaps = sorted(
+            (self.word(block + Block.FRONTIER), self.word(block + Block.PIECE_END))
+            for block in map(plan.block, range(self.options.cores))
+        )
+        starts = [self.image.heap_start, *(end for _, end in gaps)]
+        return list(map(range, starts, [*(start for start, _ in gaps), self.word(Shared.FRONTIER)]))
+
+    def goals_received(self) -> list[int]:
+        """By each core of a cluster."""
+        heap, cores = self.options.heap_words, self.options.cores
+        return [
+            self.word(inbox_address(heap, cores, core) + 1) for core in range(cores * (cores > 1))
+        ]
 
     def operand_b(self, instruction: Instruction) -> int:
         return instruction.b if instruction.constant else self.register(instruction.b)

@@ -8,7 +8,7 @@ from ...firmware.isa.commands import Status, Stop, Tally, tally_address
 from ...firmware.isa.image import Image, Role
 from ...firmware.isa.registers import EntryPoint, Register
 from ...firmware.isa.word import Cell, integer_of, name_of, value_of
-from ..machine import MachineError, Options, most_heap_words
+from ..machine import MachineError, Options, least_heap_words, most_heap_words
 from ..outcome import Outcome, Verdict
 from . import failures
 from .cycles import holds_cycle
@@ -48,7 +48,7 @@ def too_large(image: Image, options: Options) -> Verdict:
     """For an image that does not fit before it has run."""
     live, heap = counted(image.heap_start, "word"), counted(options.heap_words, "word")
     headline = f"the program's constants are {live} of live data, in a heap of {heap}"
-    hint = _larger_heap(options, image.heap_start + image.reserve)
+    hint = _larger_heap(options, least_heap_words(image, options))
     return report(image, Outcome.OUT_OF_MEMORY, None, headline, hint)
 
 

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 
 from ...firmware.compiler.frontend.program import DORMANT_GENERATOR
-from ...firmware.isa.commands import Status
 from ...firmware.isa.word import NOTE_WORDS, POINTER, Tag, tag_of, value_of
 from .goals import Goal, Goals
 from .stopped import Stopped
@@ -29,7 +29,7 @@ def sleepers(goals: Goals) -> list[Sleeper]:
     stopped = goals.stopped
     by_record = {
         address: Sleeper(goal)
-        for address in range(stopped.image.heap_start, stopped.status[Status.FRONTIER])
+        for address in chain(*stopped.cell_ranges())
         if tag_of(stopped.word(address)) == Tag.GOAL and (goal := goals.in_record(address))
         if goal.routine.key != DORMANT_GENERATOR
     }

@@ -16,6 +16,7 @@ from importlib import metadata
 from pathlib import Path
 
 from ... import firmware, rtl
+from ...firmware.isa.cluster import MAX_CORES
 from ...host.machine import MachineError
 
 _HERE = Path(__file__).parent
@@ -29,15 +30,20 @@ def cache_folder() -> Path:
     return (Path(named) if os.path.isabs(named) else Path.home() / ".cache") / "kl1"
 
 
-def simulator_library(waves: bool, sdram: bool = False) -> Path:
+def built_cores(cores: int) -> int:
+    """A build of a cluster serves smaller ones too, and takes long to make."""
+    return next(built for built in (1, MAX_CORES // 2, MAX_CORES) if built >= cores)
+
+
+def simulator_library(waves: bool, sdram: bool = False, cores: int = 1) -> Path:
     """The one that writes waves is a build of its own, as it is slower to make and to run."""
 
     def header() -> str:
         from .design import generate  # Amaranth is slow to import, and only needed here
 
-        return generate(waves, sdram)
+        return generate(waves, sdram, cores)
 
-    stem = "simulator" + "-sdram" * sdram + "-waves" * waves
+    stem = "simulator" + "-sdram" * sdram + f"-{cores}-cores" * (cores > 1) + "-waves" * waves
     return cached_library(stem, [], header, _HERE / "driver.cc")
 
 

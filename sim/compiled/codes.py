@@ -2,6 +2,8 @@
 
 from enum import IntEnum, auto
 
+TIMELINE_SPANS = 512  # the most spans of equal length into which a cluster's run is divided
+
 
 class Halt(IntEnum):
     """Why a driver has stopped clocking."""
@@ -18,3 +20,8 @@ class Event(IntEnum):
 
     SAMPLE = 0  # the cycle follows, and then the fields of a `Sample`
     WORDS = auto()  # after a collection: an address follows, a count, and that many words
+    # In a cluster:
+    CORE = auto()  # the events after it are of the core whose number follows
+    READ = auto()  # an address follows, and the word that was read there
+    LOCK = auto()  # the instruction has the lock from here on
+    WORDS_BEFORE = auto()  # as WORDS, but before a collection

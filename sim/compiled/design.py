@@ -10,7 +10,9 @@ from amaranth import ClockDomain, Module, Signal, Value
 from amaranth.back import rtlil
 from amaranth.lib import data, wiring
 
+from ...firmware.isa.cluster import Activity
 from ...firmware.isa.observation import Cause
+from ...firmware.isa.registers import SCRATCH
 from ...firmware.isa.word import MRB, POINTER
 from ...rtl.cache.new_lines import WORD_IN_LINE_BITS
 from ...rtl.config import SIMULATED
@@ -18,8 +20,9 @@ from ...rtl.machine import Processor
 from ...rtl.word import Word
 from ..retired import Sample
 from ..sdram.chip import CELLS
+from ..sdram.cluster import SdramCluster
 from ..sdram.machine import SdramMachine
-from .codes import Event, Halt
+from .codes import TIMELINE_SPANS, Event, Halt
 from .netlist import Bit, Bits, netlist_of
 from .translator import Translator, words_of
 
@@ -29,6 +32,9 @@ _CONSTANTS = {
     "POINTER": POINTER,
     "MRB": MRB,
     "LINE_WORDS": 1 << WORD_IN_LINE_BITS,
+    "FIRST_SCRATCH": SCRATCH.start,
+    "SCRATCH_REGISTERS": len(SCRATCH),
+    "TIMELINE_SPANS": TIMELINE_SPANS,
 }
 # These are 0 while a program runs undisturbed. A wrong guess would only cost time.
 _QUIET = re.compile(
@@ -37,18 +43,27 @@ _QUIET = re.compile(
 )
 
 
-def generate(waves: bool, sdram: bool) -> str:
+def generate(waves: bool, sdram: bool, cores: int = 1) -> str:
     """For driver.cc."""
     config = replace(SIMULATED, asserts=True)
     rams = " ".join(f"X({ram.name}, {ram.words_per_row}, {ram.rows})" for ram in config.rams())
+    design: wiring.Component
+    if cores > 1:
+        design = SdramCluster(config, cores)
+    else:
+        design = SdramMachine(config) if sdram else Processor(config)
+    sample = ", ".join(f"top.prefix##trace_{name}" for name in Sample._fields)
     return "\n".join(
         [
-            header_for(SdramMachine(config) if sdram else Processor(config), waves),
-            *map(enumeration, (Cause, Halt, Event)),
+            header_for(design, waves),
+            *map(enumeration, (Activity, Cause, Halt, Event)),
             *(f"constexpr uint64_t {name} = {value};" for name, value in _CONSTANTS.items()),
             f"#define FOR_EACH_RAM(X) {rams}",
-            f"#define SAMPLE_OF(top) {', '.join(f'top.trace_{name}' for name in Sample._fields)}",
+            f"constexpr unsigned CORES = {cores};",
+            f"#define FOR_EACH_CORE(X) {' '.join(f'X({core})' for core in range(cores))}",
+            f"#define SAMPLE_OF(prefix) {sample}",
             f'#include "{"sdram" if sdram else "block"}_memory.h"',
+            f'#include "{"cluster" if cores > 1 else "core"}_watcher.h"',
             "",
         ]
     )

@@ -6,9 +6,8 @@
 #include <new>
 #include <vector>
 
-#include "design.h"  // with the class `Memory` that suits it
+#include "design.h"  // with the classes `Memory` and `Watcher` that suit it
 
-#include "recorder.h"
 #include "waves.h"
 
 namespace {
@@ -18,25 +17,22 @@ constexpr size_t EVENTS_A_SLICE = 1 << 18;
 struct Simulator {
   Design top;
   Memory memory;
-  Recorder recorder;
-  bool tracing;
-  uint64_t *profile, *coverage;  // by address and cause; by microinstruction and way
-  uint64_t cycles = 0, last_pc = 0;
+  Watcher watcher;
   std::vector<uint64_t> sent;
   std::deque<uint64_t> to_receive;
   Waves waves;
 
-  Simulator(uint64_t heap_start, uint64_t heap_words, uint64_t stall_seed, uint64_t cache_words,
-            bool tracing, uint64_t *profile, uint64_t *coverage)
-      : memory(top, heap_words, stall_seed, cache_words), recorder(top, heap_start, heap_words),
-        tracing(tracing), profile(profile), coverage(coverage) {
+  explicit Simulator(const Request &request)
+      : memory(top, request.heap_words, request.stall_seed, request.cache_words),
+        watcher(top, request) {
     top.reply_ready = true;
     top.sent_ready = true;
   }
 
   void tick() {
     top.tick();
-    watch();
+    if (top.sent_valid) sent.push_back(top.sent_payload);
+    watcher.watch();
     if (top.running) waves.sample(top.probed);
     memory.clock();
   }
@@ -60,7 +56,7 @@ struct Simulator {
 
   int run(uint64_t slice) {
     int pause = Halt::SLICE_DONE;
-    while (slice-- && pause == Halt::SLICE_DONE && recorder.events.size() < EVENTS_A_SLICE) {
+    while (slice-- && pause == Halt::SLICE_DONE && watcher.events.size() < EVENTS_A_SLICE) {
       bool offering = !to_receive.empty();
       top.received_valid = offering;
       if (offering) top.received_payload = to_receive.front();
@@ -73,29 +69,15 @@ struct Simulator {
     top.received_valid = false;
     return waves.flush() ? pause : Halt::WAVES_FAILED;
   }
-
-  void watch() {
-    if (top.sent_valid) sent.push_back(top.sent_payload);
-    uint64_t cause = top.trace_cause;
-    cycles += cause != Cause::UNCOUNTED;
-    if (tracing) recorder.watch(cycles);
-    if (!profile || cause == Cause::UNCOUNTED) return;
-    if (cause != Cause::BRANCH) last_pc = top.trace_pc;
-    profile[last_pc * Cause::COUNT + cause]++;
-    if (cause == Cause::STEP) coverage[top.trace_micro_pc * 2 + top.trace_branched]++;
-  }
 };
 
 }  // namespace
 
 #define EXPORT extern "C" __attribute__((visibility("default")))
 
-EXPORT Simulator *kl1_new(uint64_t heap_start, uint64_t heap_words, uint64_t stall_seed,
-                          uint64_t cache_words, bool tracing, uint64_t *profile,
-                          uint64_t *coverage) {
+EXPORT Simulator *kl1_new(const Request *request) {
   try {
-    return new Simulator(heap_start, heap_words, stall_seed, cache_words, tracing, profile,
-                         coverage);
+    return new Simulator(*request);
   } catch (const std::bad_alloc &) {
     return nullptr;
   }
@@ -114,13 +96,13 @@ EXPORT size_t kl1_transact(Simulator *simulator, const uint64_t *commands, size_
 
 EXPORT int kl1_run(Simulator *simulator, uint64_t slice) { return simulator->run(slice); }
 EXPORT void kl1_give(Simulator *simulator, uint64_t word) { simulator->to_receive.push_back(word); }
-EXPORT uint64_t kl1_cycles(Simulator *simulator) { return simulator->cycles; }
+EXPORT uint64_t kl1_cycles(Simulator *simulator) { return simulator->watcher.cycles; }
 EXPORT Traffic *kl1_traffic(Simulator *simulator) { return &simulator->memory.traffic; }
 EXPORT const char *kl1_broken(Simulator *simulator) { return simulator->top.broken; }
 
 // Moves out the words that were sent, or else the trace's events. With no buffer, only counts them.
 EXPORT size_t kl1_drain(Simulator *simulator, bool events, uint64_t *buffer) {
-  auto &queue = events ? simulator->recorder.events : simulator->sent;
+  auto &queue = events ? simulator->watcher.events : simulator->sent;
   size_t count = queue.size();
   if (buffer) {
     std::copy(queue.begin(), queue.end(), buffer);

@@ -9,17 +9,20 @@ from ctypes import c_bool, c_char_p, c_int, c_size_t, c_uint64, c_void_p
 from functools import cache
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
+from ...firmware.isa.cluster import Activity
 from ...firmware.isa.commands import Action, Command
 from ...firmware.isa.encoding import WIDEST
 from ...firmware.isa.image import Image
 from ...firmware.isa.observation import MICRO_ADDRESS_BITS, Cause
 from ...host.machine import MachineError, Options, PortMachine, Progress
 from ...host.services.requests import Host
-from ..retired import EffectGatherer, Retired, Sample
-from .build import load_driver, simulator_library
-from .codes import Event, Halt
+from ..retired import Retired
+from .build import built_cores, load_driver, simulator_library
+from .codes import TIMELINE_SPANS, Halt
 from .coverage import Coverage
+from .events import EventReader
 
 _SLICE = 1 << 16  # cycles between looks at the host
 _WAVES_SLICE = 1 << 11
@@ -30,14 +33,34 @@ class DesignFault(Exception):
     """The design has broken one of its own promises, which no program should make it do."""
 
 
+class _Request(NamedTuple):
+    """The struct of recorder.h. The last three are addresses, or 0."""
+
+    heap_start: int
+    heap_words: int
+    stall_seed: int
+    cache_words: int
+    tracing: int
+    profile: int
+    coverage: int
+    timeline: int
+
+
+class Timeline(NamedTuple):
+    """`counts[span][core][activity]` is so many of that span's `span_cycles`."""
+
+    span_cycles: int
+    counts: list[list[list[int]]]
+
+
 @cache
-def _driver(waves: bool, sdram: bool) -> ctypes.CDLL:
-    return driver_in(simulator_library(waves, sdram))
+def _driver(waves: bool, sdram: bool, cores: int) -> ctypes.CDLL:
+    return driver_in(simulator_library(waves, sdram, cores))
 
 
 def driver_in(library: Path) -> ctypes.CDLL:
     functions = (
-        ("kl1_new", c_void_p, *[c_uint64] * 4, c_bool, c_void_p, c_void_p),
+        ("kl1_new", c_void_p, c_void_p),
         ("kl1_open_waves", c_bool, c_void_p, c_char_p),
         ("kl1_delete", None, c_void_p),
         ("kl1_transact", c_size_t, c_void_p, c_void_p, c_size_t, c_void_p),
@@ -55,14 +78,14 @@ def _zeros(count: int) -> "array[int]":
     return array("Q", bytes(8 * count))
 
 
-def _address(words: "array[int]") -> int | None:
-    return words.buffer_info()[0] if words else None
+def _address(words: "array[int]") -> int:
+    return words.buffer_info()[0] if words else 0
 
 
 class Simulator(PortMachine):
     """`on_retire` is given every instruction's effects. `profile` counts where the cycles go.
 
-    If `stalls` is a seed, every block RAM stalls at random.
+    If `stalls` is a seed, every block RAM stalls at random, or in a cluster every core.
     """
 
     encoding = WIDEST
@@ -79,15 +102,17 @@ class Simulator(PortMachine):
         self.profiling = profile
         self.stalls = stalls
 
-    def prepare(self, sdram: bool) -> None:
+    def prepare(self, sdram: bool, cores: int = 1) -> None:
         """Builds the simulator now, if it must be built."""
-        self._driver = _driver(self.vcd is not None, sdram)
+        self._driver = _driver(self.vcd is not None, sdram, built_cores(cores))
 
     def load(self, image: Image, options: Options) -> None:
-        self.prepare(sdram=bool(options.cache_words))
+        self.prepare(bool(options.cache_words), options.cores)
         self._profile = _zeros(self.profiling * (len(image.code) + 1) * _CAUSES)
         self._coverage = _zeros(self.profiling * 2 << MICRO_ADDRESS_BITS)
-        self._core = self._driver.kl1_new(
+        spans = self.profiling * TIMELINE_SPANS
+        self._timeline = _zeros(1 + spans * built_cores(options.cores) * len(Activity))
+        request = _Request(
             image.heap_start,
             options.heap_words,
             0 if self.stalls is None else self.stalls + 1,
@@ -95,7 +120,10 @@ class Simulator(PortMachine):
             self.on_retire is not None,
             _address(self._profile),
             _address(self._coverage),
+            _address(self._timeline),
         )
+        fields = array("Q", request)
+        self._core = self._driver.kl1_new(_address(fields))
         if not self._core:
             raise MachineError("this computer has too little memory for that --heap")
         weakref.finalize(self, self._driver.kl1_delete, self._core)
@@ -111,12 +139,13 @@ class Simulator(PortMachine):
         return list(replies[:answered])
 
     def run(self, host: Host, progress: Progress | None = None) -> None:
-        reader = EffectGatherer()
+        reader = EventReader(self._cores)
         self.transact([Command(Action.START)])
         while True:
             pause = self._driver.kl1_run(self._core, _WAVES_SLICE if self.vcd else _SLICE)
             if self.on_retire:
-                self._report(reader, self.on_retire)
+                for retired in reader.read(self._drain(events=True)):
+                    self.on_retire(retired)
             for word in self._drain(events=False):
                 host.accept(word)
             if pause == Halt.STOPPED:
@@ -136,6 +165,14 @@ class Simulator(PortMachine):
         counts = enumerate(self._profile)
         return {(at // _CAUSES, Cause(at % _CAUSES)): cycles for at, cycles in counts if cycles}
 
+    def timeline(self) -> Timeline:
+        """What each core of a cluster did, span by span. It needs `profile`."""
+        span_cycles, counts = self._timeline[0], iter(self._timeline[1:])
+        spans = -(-self._driver.kl1_cycles(self._core) // span_cycles)
+        built = range(built_cores(self._cores))
+        rows = ([list(islice(counts, len(Activity))) for _ in built] for _ in range(spans))
+        return Timeline(span_cycles, [row[: self._cores] for row in rows])
+
     def traffic(self) -> tuple[int, ...]:
         """The clock's cycles in all runs since `load`, and the rows read and written in them."""
         return tuple(self._driver.kl1_traffic(self._core).contents)
@@ -148,14 +185,3 @@ class Simulator(PortMachine):
         words = _zeros(self._driver.kl1_drain(self._core, events, None))
         self._driver.kl1_drain(self._core, events, _address(words))
         return words
-
-    def _report(self, reader: EffectGatherer, on_retire: Callable[[Retired], None]) -> None:
-        words = iter(self._drain(events=True))
-        for event in words:
-            if event == Event.WORDS:
-                address, count = next(words), next(words)
-                reader.collected(enumerate(islice(words, count), address))
-                continue
-            cycle = next(words)
-            if retired := reader.take(Sample._make(islice(words, len(Sample._fields))), cycle):
-                on_retire(retired)

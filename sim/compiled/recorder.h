@@ -1,4 +1,4 @@
-// Records the trace port for machine.py, and checks that each read of the heap gives the last write.
+// Records events for machine.py, and checks that each read of the heap gives the last write.
 
 #pragma once
 
@@ -8,42 +8,29 @@
 
 #include "rams.h"
 
+// What a simulator is made with. machine.py has the same fields.
+struct Request {
+  uint64_t heap_start, heap_words, stall_seed, cache_words, tracing;
+  uint64_t *profile, *coverage;  // by address and cause; by microinstruction and way
+  uint64_t *timeline;            // the cycles of a span, then counts by span, core and activity
+};
+
 class Recorder {
  public:
   std::vector<uint64_t> events;
 
-  Recorder(Design &top, uint64_t heap_start, uint64_t heap_words)
-      : top(top), heap_start(heap_start), heap_words(heap_words), heap(heap_words) {}
+  Recorder(Design &top, const Request &request)
+      : top(top), request(request), heap(request.heap_words) {}
 
-  void watch(uint64_t cycle) {
-    if (top.trace_heap_read_mask & 1) read(top.trace_heap_read_address, top.trace_heap_read_data_0);
-    if (top.trace_heap_read_mask & 2)
-      read(top.trace_heap_read_address + 1, top.trace_heap_read_data_1);
-    if (top.trace_heap_write_mask & 1)
-      write(top.trace_heap_write_address, top.trace_heap_write_data_0);
-    if (top.trace_heap_write_mask & 2)
-      write(top.trace_heap_write_address + 1, top.trace_heap_write_data_1);
-
-    if (top.trace_collected) {
-      record_words(heap_start, top.trace_frontier);
-      record_words(top.trace_stack, heap_words);
-    }
-    if (top.trace_retired || top.trace_first_valid || top.trace_second_valid ||
-        top.trace_write_mask || top.trace_cell_change)
-      events.insert(events.end(), {Event::SAMPLE, cycle, SAMPLE_OF(top)});
-  }
-
- private:
-  static constexpr uint64_t WRITTEN = 1ull << 63;
-
+ protected:
   void write(uint64_t address, uint64_t word) {
     if (is_in_heap(address)) heap[address] = word | WRITTEN;
   }
 
-  void read(uint64_t address, uint64_t word) {
+  void read(uint64_t address, uint64_t word, bool blackened = false) {
     if (!is_in_heap(address) || !(heap[address] & WRITTEN)) return;
     uint64_t expected = heap[address] & ~WRITTEN;
-    if (top.trace_heap_blacken && expected & POINTER) expected |= MRB;
+    if (blackened && expected & POINTER) expected |= MRB;
     if (word == expected) return;
     snprintf(message, sizeof message,
              "heap[%" PRIu64 "] was read as %#" PRIx64 ", and should have been %#" PRIx64, address,
@@ -51,19 +38,37 @@ class Recorder {
     top.broken = message;
   }
 
-  bool is_in_heap(uint64_t address) {
-    if (address >= heap_words) top.broken = "an access went beyond the heap";
-    return address < heap_words;
+  // The cells from `start` and the roots, as the collector finds or leaves them.
+  void record_heap(uint64_t event, uint64_t start, uint64_t frontier, uint64_t stack) {
+    record_words(event, start, frontier);
+    record_words(event, stack, request.heap_words);
   }
 
-  void record_words(uint64_t from, uint64_t to) {
-    if (from >= to || to > heap_words) return;
-    events.insert(events.end(), {Event::WORDS, from, to - from});
-    for (uint64_t at = from; at < to; at++) events.push_back(heap[at] & ~WRITTEN);
+  // A branch's lost cycles go to the branch, which was at `last_pc`.
+  void count(uint64_t cause, uint64_t pc, uint64_t micro_pc, bool branched, uint64_t &last_pc) {
+    if (cause == Cause::UNCOUNTED) return;
+    if (cause != Cause::BRANCH) last_pc = pc;
+    request.profile[last_pc * Cause::COUNT + cause]++;
+    if (cause == Cause::STEP) request.coverage[micro_pc * 2 + branched]++;
   }
 
   Design &top;
-  uint64_t heap_start, heap_words;
+  const Request request;
+
+ private:
+  static constexpr uint64_t WRITTEN = 1ull << 63;
+
+  bool is_in_heap(uint64_t address) {
+    if (address >= request.heap_words) top.broken = "an access went beyond the heap";
+    return address < request.heap_words;
+  }
+
+  void record_words(uint64_t event, uint64_t from, uint64_t to) {
+    if (from >= to || to > request.heap_words) return;
+    events.insert(events.end(), {event, from, to - from});
+    for (uint64_t at = from; at < to; at++) events.push_back(heap[at] & ~WRITTEN);
+  }
+
   Rows<uint64_t> heap;
   char message[100];
 };

@@ -226,6 +226,8 @@ class _Interpreter:
                 message = f"{self._site(site)}: {reason}: {show_term(to_term(goal))}"
                 is_left_out = reason == UNKNOWN_MESSAGE and left_out_message(to_term(goal))
                 raise _Stop("failure", 2 if is_left_out else 1, message)
+            case ("$node" | "$nodes",):
+                return [int(name == "$nodes")]
             case ("$collect",):
                 return []
             case "$answer", answer:

@@ -43,6 +43,8 @@ class _Walk:
         self.words = 0  # that the pending entries take
 
     def order(self, x: int, y: int) -> int:
+        if self.m.counting:
+            self.m.lock(keep=True)
         while True:
             self.m.spend()
             x, y = self._peek(x), self._peek(y)

@@ -67,11 +67,15 @@ def _counted_cell(m: State, word: int, count: int) -> int:
 
 @means(Op.VIEW, Op.VIEW_ELEMENT)
 def view(m: State, i: Instruction) -> None:
-    if i.op == Op.VIEW_ELEMENT and tag_of(m.a(i)) == Tag.REF:
-        m.set(i.a, m.heap[m.homes[i.a]])
+    if tag_of(m.a(i) if i.op == Op.VIEW_ELEMENT else m.follow_a(i)) == Tag.REF:
+        m.lock()
+        if i.op == Op.VIEW_ELEMENT:
+            m.set(i.a, m.heap[m.homes[i.a]])
     word = settle(m, m.a(i), i.a, i.element_a)
     if is_counted(word):
         word = word & ~MRB if is_unbound(m, word) else m.heap[word & VALUE_MASK]
+    if tag_of(word) == Tag.REF:
+        m.lock(keep=True)
     m.set(i.d, word)
 
 
@@ -89,6 +93,7 @@ def put_rc_variable(m: State, i: Instruction) -> None:
 def add_reference(m: State, i: Instruction) -> None:
     if not is_disposable(m, word := m.a(i)):
         return
+    m.lock()
     if i.op == Op.ADD_REF_STRUCT_ELEMENT:
         m.set(i.a, word := m.heap[m.homes[i.a]])
     shared = share(m, word, m.b(i))

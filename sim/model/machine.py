@@ -7,7 +7,7 @@ from ...firmware.isa.image import Image
 from ...firmware.isa.instructions import Flow, Instruction
 from ...firmware.isa.registers import EntryPoint, Register
 from ...firmware.isa.word import name_of
-from ...host.machine import Machine, Options, Progress, settings
+from ...host.machine import Machine, Options, Progress, loaded_words, settings
 from ...host.services.requests import Host
 from ..retired import Retired
 from . import (  # noqa: F401 (importing these fills MEANINGS)
@@ -44,7 +44,7 @@ class Model(Machine):
         self.stop = Stop.IDLE
         self._code = [(MEANINGS[instruction.op], instruction) for instruction in image.code]
         self._at_limit: list[int] | None = None
-        for address, word in enumerate(image.constants, image.constants_start):
+        for address, word in loaded_words(image, options):
             self.state.heap[address] = word
 
     def wrap(self, address: int, wrapper: Callable[[Meaning], Meaning]) -> None:

@@ -19,9 +19,15 @@ class Watcher(Protocol):
     def compacted(self) -> None: ...
 
 
+def empty_heap(words: int) -> "array[int]":
+    return array("Q", bytes(8 * (words + 1)))  # a pair may be read at the last word
+
+
 class Memory:
-    def __init__(self, start: int, limit: int, reserve: int) -> None:
-        self.words = array("Q", bytes(8 * (limit + 1)))  # a pair may be read at the last word
+    def __init__(
+        self, start: int, limit: int, reserve: int, words: "array[int] | None" = None
+    ) -> None:
+        self.words = empty_heap(limit) if words is None else words
         self.start = self.frontier = start
         self.limit = self.stack = limit
         self.reserve = reserve
@@ -37,6 +43,10 @@ class Memory:
 
     def room(self) -> int:
         return self.stack - self.frontier - self.reserve
+
+    def whole_heap(self) -> "array[int]":
+        """For the collector, which no other core disturbs."""
+        return self.words
 
     def write(self, address: int, word: int) -> None:
         self.words[address] = word
@@ -92,13 +102,14 @@ class Memory:
     def adopt(self, collection: Collection) -> None:
         """Takes over from the collector."""
         self.frontier, self.moved_to = collection.frontier, collection.moved_to
-        self.in_use = list(collection.cells)
+        self.in_use[:] = collection.cells
         self.words_in_use = self.frontier + self.limit - self.stack
         for free_list in self.free_lists:
             free_list.clear()
         if self.record:
             live = (*range(self.start, self.frontier), *range(self.stack, self.limit))
-            self.record.heap.update((address, self.words[address]) for address in live)
+            words = self.whole_heap()
+            self.record.heap.update((address, words[address]) for address in live)
         if self.watcher:
             self.watcher.compacted()
 

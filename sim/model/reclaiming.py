@@ -37,7 +37,11 @@ def branch_if_garbage(m: State, i: Instruction) -> int | None:
 def collect_value(m: State, i: Instruction) -> None:
     dropped = m.a(i)
     m.finish(i, m.b(i))
-    drop(m, dropped)
+    if is_disposable(m, dropped):
+        if m.counting:
+            m.lock()
+        # It looks twice at an unbound variable, which another core may bind in between.
+        drop(m, m.follow(dropped))
 
 
 def drop(m: State, word: int) -> None:
@@ -75,7 +79,7 @@ def drop(m: State, word: int) -> None:
         word = garbage.pop()
 
 
-def _reserve(m: State, words: int, i: Instruction) -> int | None:
+def ask_unless_free(m: State, words: int, i: Instruction) -> int | None:
     if m.memory.room() >= words:
         return None
     m.wanted = words
@@ -84,21 +88,21 @@ def _reserve(m: State, words: int, i: Instruction) -> int | None:
 
 @means(Op.RESERVE)
 def reserve(m: State, i: Instruction) -> int | None:
-    return _reserve(m, integer_of(m.b(i)), i)
+    return ask_unless_free(m, integer_of(m.b(i)), i)
 
 
 @means(Op.RESERVE_COPY)
 def reserve_copy(m: State, i: Instruction) -> int | None:
     if not m.a(i) & MRB:
         return None
-    start = _shared_cell(m, m.a(i)) & VALUE_MASK
+    start = shared_cell(m, m.a(i)) & VALUE_MASK
     words = size_of(m.heap[start])
     if m.counting:  # each white element gets a counted cell
         words += 2 * sum(map(is_white_pointer, m.heap[start + 1 : start + words]))
-    return _reserve(m, words, i)
+    return ask_unless_free(m, words, i)
 
 
-def _shared_cell(m: State, word: int) -> int:
+def shared_cell(m: State, word: int) -> int:
     return m.heap[word & VALUE_MASK] if is_counted(word) else word
 
 
@@ -107,7 +111,9 @@ def unique(m: State, i: Instruction) -> None:
     if not m.a(i) & MRB:
         m.set(i.d, m.a(i))
         return
-    term = _shared_cell(m, m.a(i))
+    if m.counting:
+        m.lock()
+    term = shared_cell(m, m.a(i))
     start = term & VALUE_MASK
     size = size_of(m.heap[start])
     copy = m.memory.allocate(Cell.STRUCTURE, m.heap[start], size=size)
@@ -139,7 +145,7 @@ def collect_garbage(m: State, i: Instruction) -> None:
     m.spend()
     memory, needed = m.memory, max(m.wanted, m.slack)
     collection = collect(
-        m.heap,
+        memory.whole_heap(),
         memory.start,
         memory.frontier,
         memory.stack,

@@ -52,6 +52,10 @@ def suspend(m: State, i: Instruction) -> None:
         m.memory.write(m.waits[0], record)
         return
     m.set(i.e, UNBOUND)
+    hang_notes(m, record)
+
+
+def hang_notes(m: State, record: int) -> None:
     ticket = make(Tag.TICKET, m.memory.allocate(Cell.NOTE, record, len(m.waits)))
     first, priority = (
         header(Tag.NOTE, EntryPoint.NOTE, NOTE_WORDS - 1),
@@ -94,6 +98,7 @@ def redeem(m: State, i: Instruction) -> None:
     note = m.a(i) & VALUE_MASK
     ticket = m.heap[note + NOTE_WORDS - 1] & VALUE_MASK
     m.memory.free(Cell.NOTE, note, NOTE_WORDS)
+    m.lock()
     record, notes = m.heap[ticket : ticket + TICKET_WORDS]
     m.set(i.d, record)
     if notes == 1:

@@ -25,8 +25,8 @@ class Unusable(Exception):
 class State:
     host: Host
 
-    def __init__(self, settings: dict[Setting, int]) -> None:
-        self.memory = Memory(
+    def __init__(self, settings: dict[Setting, int], memory: Memory | None = None) -> None:
+        self.memory = memory or Memory(
             settings[Setting.HEAP_START], settings[Setting.HEAP_LIMIT], settings[Setting.RESERVE]
         )
         self.heap = self.memory.words
@@ -49,6 +49,10 @@ class State:
 
     def needs_attention(self) -> bool:
         return tag_of(self.registers[Register.WOKEN]) == Tag.HOOK or self.collection_is_due()
+
+    def lock(self, keep: bool = False) -> None:
+        """In a cluster, no other core acts from here to the end of the instruction, or with `keep`
+        of the reduction."""
 
     def spend(self) -> None:
         """A point at which a run that is over its limit stops."""

@@ -35,8 +35,9 @@ def unify(m: State, i: Instruction) -> None:
         unify_values(m, x, y, site)
 
 
-def unify_counted(m: State, x: int, y: int, site: int) -> None:
-    """A plain variable is bound for choice, so that no counted cell comes to hold one."""
+def unify_counted(m: State, x: int, y: int, site: int, in_order: bool = False) -> None:
+    """A plain variable is bound for choice, so that no counted cell comes to hold one. Of two,
+    it is the first, or `in_order` the higher."""
     x, y = settle(m, x), settle(m, y)
     if same(x, y):
         if is_counted(x):
@@ -47,6 +48,8 @@ def unify_counted(m: State, x: int, y: int, site: int) -> None:
     if not unbound:
         unify_values(m, x, y, site)
         return
+    if in_order and not is_counted(x) and not is_counted(y):
+        unbound.sort(reverse=True)
     variable, value = min(unbound, key=lambda pair: is_counted(pair[0]))
     cell, hooked = variable & VALUE_MASK, m.heap[variable & VALUE_MASK]
     m.memory.write(cell, value)

@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
+from ...isa.cluster import PACKED_AT, Special
+from ...isa.cluster_layout import Block
 from ...isa.image import Role, Where
 from ...isa.instructions import Flow, Op
 from ...isa.registers import UNIFY_WORDS, Register
 from ...isa.schemes import Reclaim
-from ...isa.word import UNBOUND, Tag, value_of
+from ...isa.word import UNBOUND, Tag, make, value_of
 from ..syntax.terms import Place
-from .code import Draft, Literal, Operand, Slot, Virtual
+from .code import Draft, Label, Literal, Operand, Slot, Virtual
 from .context import Context, frame_words
 from .counting import Retrieval
 from .fetching import Fetcher
@@ -34,6 +36,8 @@ def words_taken(plan: Plan, context: Context) -> int:
     )
     frames = [frame_words(len(call.args)) for call in plan.calls if call.priority is None]
     records = [context.record_words(len(call.args)) for call in plan.calls if call.priority]
+    if any(primitive.name == "$emigrate" for primitive in plan.primitives):
+        records.append(PACKED_AT + frames[0])
     deferred = UNIFY_WORDS * len(plan.equations)
     if context.reclaim == Reclaim.LRC:  # a counted cell may go in its slot, and another before it
         references = References(plan, counting=True)
@@ -51,12 +55,13 @@ class Body:
         self.site = site
         self.reclaiming = context.reclaim != Reclaim.NONE
         self.counting = context.reclaim == Reclaim.LRC
-        self.references = References(plan, self.counting)
+        self.references = References(plan, self.counting, context.clustered)
         self._counted: set[Node] = set()
         self._made: dict[Node, Virtual] = {}
         self._spare: defaultdict[tuple[Tag, int], list[Value]] = defaultdict(list)
         self._resumed: Operand | None = None
-        self._collects = False
+        self._runtime_entry: Label | None = None  # where the body ends, if not in a goal
+        self._runtime_arguments: tuple[Operand, ...] = ()
 
     def emit(self, counts_as_reduction: bool) -> None:
         self._at(self.row.clause.place)
@@ -74,7 +79,7 @@ class Body:
             self._at(equation.place)
             self._unify(equation)
         stacked = [call for call in self.plan.calls if call.priority is None]
-        first = stacked.pop(0) if stacked and not (self._resumed or self._collects) else None
+        first = stacked.pop(0) if stacked and not (self._resumed or self._runtime_entry) else None
         for call in reversed(self.plan.calls):
             self._at(call.place)
             if call.priority:
@@ -90,8 +95,9 @@ class Body:
             self.writer.emit(Op.MOVE, flow=Flow.EXECUTE, target=entry, arguments=arguments)
         elif self._resumed:
             self.writer.emit(Op.RESUME, a=self._resumed)
-        elif self._collects:
-            self.writer.jump(self.context.collect)
+        elif entry_point := self._runtime_entry:
+            arguments = self._runtime_arguments
+            self.writer.emit(Op.MOVE, flow=Flow.JUMP, target=entry_point, arguments=arguments)
         else:
             self.writer.emit(Op.MOVE, flow=Flow.PROCEED)
 
@@ -251,7 +257,7 @@ class Body:
                 shared = inputs[0].mark or not self.reclaiming
                 emit(Op.UNIQUE, a=inputs[0]._replace(mark=shared), d=output)
             case "$exchange":
-                emit(Op.EXCHANGE, a=inputs[0], b=inputs[1], c=inputs[2], d=output)
+                emit(Op.EXCHANGE, a=inputs[0], b=inputs[1], c=self._own_marker(inputs[2]), d=output)
             case "$error":
                 emit(Op.ERROR, b=inputs[0], a=inputs[1], c=inputs[2])
             case "$answer":
@@ -266,7 +272,33 @@ class Body:
             case "$resume":
                 self._resumed = inputs[0]
             case "$collect":
-                self._collects = True
+                self._runtime_entry = self.context.collect
+            case "$offer":
+                self._runtime_entry, self._runtime_arguments = self.context.offer, (inputs[0],)
+            case "$emigrate":
+                words = Operand(Literal(frame_words(len(self.plan.calls[0].args))))
+                self._runtime_entry = self.context.emigrate
+                self._runtime_arguments = inputs[0], words
+            case "$node" if self.context.clustered:
+                emit(Op.GET, b=Literal(Special.NODE), d=output)
+            case "$nodes" if self.context.clustered:
+                self._from_block(Block.CORES, output)
+            case "$node" | "$nodes":
+                emit(Op.MOVE, b=Literal(int(name == "$nodes")), d=output)
+
+    def _from_block(self, field: Block, register: Virtual | None) -> None:
+        self.writer.emit(Op.GET, b=Literal(Special.BLOCK), d=(block := Virtual()))
+        self.writer.emit(Op.READ, a=block, extra=field, d=register)
+
+    def _own_marker(self, operand: Operand) -> Operand:
+        """Each core of a cluster has a word of its own for '$unfinished'."""
+        atom = self.context.constants.atoms.get("$unfinished")
+        if not (
+            self.context.clustered and atom and operand.source == Literal(make(Tag.ATOM, atom))
+        ):
+            return operand
+        self._from_block(Block.MARKER, marker := Virtual())
+        return Operand(marker)
 
     def _cell(self, node: Node) -> Operand:
         """A pointer that is used in passing, and is no reference of the body's."""

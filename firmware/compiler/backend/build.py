@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from ...isa.cluster_layout import blocks_end
 from ...isa.encoding import WIDEST
 from ...isa.floats import FLOAT_NAME
 from ...isa.image import Image, Routine, Where
@@ -17,29 +18,30 @@ from ..frontend.program import DORMANT_GENERATOR, Call, Origin, Predicate, Progr
 from ..syntax.diagnostics import Diagnostic, error
 from ..syntax.source import Source
 from .assembly import addresses_of, assemble
+from .cluster.runtime import ClusterRuntime
 from .code import Code, Draft, Label
 from .constants import relocated
-from .context import ALLOWANCE, Context, frame_words
+from .context import ALLOWANCE, SCHEDULER_WORDS, Context, frame_words
 from .drops import bypass_drops
 from .fusion import fuse
 from .predicate import compile_predicate, site_argument
 from .provenance import multiple_references
 from .pruning import prune
-from .runtime import DISPATCH, SERVE, UNIFY, Runtime
+from .runtime import DISPATCH, SERVE, SPARE_GOAL, UNIFY, Runtime
 
-# Beyond a body's words and its saved goal: the collector's roots, and what was taken to resume it,
-# which is the rest of a woken chain or the seven words of `run` in library/system.kl1.
-_SCHEDULER_WORDS = 12
 MAX_ATOMS = FLOAT_NAME
 
 
 def compile_sources(
-    sources: Sequence[Source], goal: str | None = None, reclaim: Reclaim = Reclaim.MRB
+    sources: Sequence[Source],
+    goal: str | None = None,
+    reclaim: Reclaim = Reclaim.MRB,
+    clustered: bool = False,
 ) -> tuple[Image, list[Diagnostic]]:
     """The image and the warnings. Raises CompileError."""
     with _room_for_deep_terms():
         program, warnings = load_program(sources, goal)
-        return _Build(program, reclaim).image(tuple(sources), goal), warnings
+        return _Build(program, reclaim, clustered).image(tuple(sources), goal), warnings
 
 
 @contextmanager
@@ -57,13 +59,17 @@ def _room_for_deep_terms() -> Iterator[None]:
 
 
 class _Build:
-    def __init__(self, program: Program, reclaim: Reclaim) -> None:
+    def __init__(self, program: Program, reclaim: Reclaim, clustered: bool) -> None:
         self.program = program
         clauses = [c for predicate in program.predicates.values() for c in predicate.clauses]
         prioritised = any(isinstance(g, Call) and g.priority for c in clauses for g in c.body)
         has_generators = DORMANT_GENERATOR in program.predicates
-        self.context = Context(reclaim, prioritised, has_generators, makes_floats(clauses))
-        system = library_predicates([UNIFY, DISPATCH, SERVE] if prioritised else [UNIFY], program)
+        self.context = Context(
+            reclaim, prioritised, has_generators, makes_floats(clauses), clustered
+        )
+        self.context.deferrals.clustered = clustered
+        schedulers = [DISPATCH, SERVE, *[SPARE_GOAL] * clustered] if prioritised else []
+        system = library_predicates([UNIFY, *schedulers], program)
         self.predicates: list[Predicate] = list((program.predicates | system).values())
 
     def image(self, sources: tuple[Source, ...], goal: str | None) -> Image:
@@ -73,8 +79,10 @@ class _Build:
         drafts = [item for item in code if isinstance(item, Draft)]
         self._check_limits(len(drafts))
         start = WAIT_AREA + context.most_waits + 1  # a body may add one as it speculates
+        if cluster := context.cluster_plan() if context.clustered else None:
+            start = blocks_end(cluster.block_words)
         instructions = tuple(assemble(draft, addresses, start) for draft in drafts)
-        widest = max(predicate.key.arity for predicate in self.predicates)
+        widest = context.widest
         return Image(
             sources=sources,
             goal=goal,
@@ -88,8 +96,9 @@ class _Build:
             sites=tuple(self.program.sites),
             answer_names=self.program.answer_names,
             registers=max(FIRST_ARGUMENT + widest, *map(_registers_needed, instructions)),
-            reserve=ALLOWANCE + frame_words(widest) + _SCHEDULER_WORDS,
+            reserve=ALLOWANCE + frame_words(widest) + SCHEDULER_WORDS,
             prioritised=context.prioritised,
+            cluster=cluster,
             multiple_references=multiple_references(
                 (address, draft)
                 for address, draft in enumerate(drafts)
@@ -102,13 +111,18 @@ class _Build:
         return where.routine is not None and self.predicates[where.routine].origin in written
 
     def _code(self) -> Code:
-        context, code = self.context, Code()
+        context, code, library_code = self.context, Code(), Code()
+        in_library = [predicate.origin == Origin.LIBRARY for predicate in self.predicates]
         for index, predicate in enumerate(self.predicates):  # the list grows meanwhile
-            code += compile_predicate(predicate, index, context)
+            part = library_code if context.clustered and in_library[index] else code
+            part += compile_predicate(predicate, index, context)
             self.predicates += context.deferrals.unbuilt
+            in_library += [in_library[index]] * len(context.deferrals.unbuilt)
             context.deferrals.unbuilt.clear()
-        runtime = Runtime(context)
-        code = context.subroutines.linked_with(runtime.emit(self.program.start) + code)
+        context.widest = max(predicate.key.arity for predicate in self.predicates)
+        runtime = ClusterRuntime(context) if context.clustered else Runtime(context)
+        code = runtime.emit(self.program.start) + code + runtime.boundary() + library_code
+        code = context.subroutines.linked_with(code)
         saves = {entries.entry: entries.save for entries in context.entries.values()}
         code = fuse(prune(code, set(runtime.vectors.values()), saves))
         return bypass_drops(code) if context.reclaim == Reclaim.MRB else code

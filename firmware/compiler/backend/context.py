@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ...isa.cluster_layout import ClusterPlan, block_words
 from ...isa.schemes import Reclaim
 from ...isa.word import Tag, header
 from ..frontend.program import Key
@@ -14,6 +15,9 @@ from .subroutines import Subroutines
 
 # A reduction may take this many words without asking: see `Image.reserve`.
 ALLOWANCE = 40
+# Beyond a body's words and its saved goal: the collector's roots, and what was taken to resume it,
+# which is the rest of a woken chain or the seven words of `run` in library/system.kl1.
+SCHEDULER_WORDS = 12
 
 
 @dataclass
@@ -32,6 +36,7 @@ class Context:
     prioritised: bool
     has_generators: bool
     has_floats: bool
+    clustered: bool
     constants: Constants = field(default_factory=Constants)
     deferrals: Deferrals = field(default_factory=Deferrals)
     entries: defaultdict[Key, Entries] = field(default_factory=lambda: defaultdict(Entries))
@@ -40,11 +45,21 @@ class Context:
     suspend_tails: defaultdict[int, Label] = field(default_factory=lambda: defaultdict(Label))
     schedule: Label = field(default_factory=Label)
     collect: Label = field(default_factory=Label)
+    # A cluster's runtime takes a goal for another core at these.
+    emigrate: Label = field(default_factory=Label)
+    offer: Label = field(default_factory=Label)
     most_waits: int = 0
+    most_pushed: int = ALLOWANCE  # by one body
+    widest: int = 0  # arity
 
     @cached_property
     def subroutines(self) -> Subroutines:
         return Subroutines(self.constants, ALLOWANCE)
+
+    def cluster_plan(self) -> ClusterPlan:
+        """Beyond a body's frames a stack may get a saved goal, and one that arrives."""
+        stack_reserve = self.most_pushed + 2 * frame_words(self.widest) + SCHEDULER_WORDS
+        return ClusterPlan(block_words(self.most_waits + 1), stack_reserve)
 
     def record_words(self, arity: int) -> int:
         """Header, link, perhaps a priority, and the arguments."""

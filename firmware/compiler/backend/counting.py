@@ -47,7 +47,9 @@ class CountingFetcher(Fetcher):
         super().forget()
 
     def _emit_test(self, test: Test, row: Row, failed: Label, waited: Label | None) -> None:
-        if test.op == Op.WAIT_LIST and isinstance(test.a, Argument) and test.a not in self.views:
+        # In a cluster a second view could find the list unshared, after its parts have changed.
+        is_new_list = test.op == Op.WAIT_LIST and test.a not in self.views
+        if is_new_list and isinstance(test.a, Argument) and not self.clustered:
             self._open_list(test, self.operand(test.a, row), failed, waited)
             return
         super()._emit_test(test, row, failed, waited)

@@ -1,4 +1,4 @@
-"""Predicates that the compiler makes, to wait for a body's arithmetic or for a call's priority."""
+"""Predicates that the compiler makes, to wait for a body's arithmetic or for a call's pragma."""
 
 from dataclasses import replace
 
@@ -24,6 +24,7 @@ _RESULT, _TARGET = Var("$result"), Var("$target")
 
 class Deferrals:
     def __init__(self) -> None:
+        self.clustered = False
         self.unbuilt: list[Predicate] = []
         self.stands_for: dict[Key, str] = {}
         self._calls: dict[int, tuple[Goal, Call]] = {}  # a body has two plans but one of these
@@ -57,18 +58,39 @@ class Deferrals:
             Struct("@", (called, pragma)),
         )
 
+    def placed(self, goal: Call) -> Call:
+        """On a cluster, a goal with `@node` becomes one that sends it there."""
+        if goal.node is None or not self.clustered:
+            return goal
+        if id(goal) not in self._calls:
+            call = replace(goal, node=None, eager=False)
+            call = self.priority(call) if call.priority else call
+            args = tuple(Var(f"$argument{index}") for index in range(len(call.args)))
+            operands = _distinct(goal.node)
+            shown = args[-len(goal.args) :] if goal.args else ()
+            called = Struct(goal.callee.name, shown) if shown else Atom(goal.callee.name)
+            self._add(
+                goal,
+                (*operands, *args),
+                (*operands, *call.args),
+                Evaluate(_RESULT, goal.node, goal.place),
+                (Builtin("$emigrate", (_RESULT,), goal.place), Call(call.callee, args, goal.place)),
+                Struct("@", (called, Struct("node", (goal.node,)))),
+            )
+        return self._calls[id(goal)][1]
+
     def _add(
         self,
         goal: Evaluate | Call,
         head: tuple[Var, ...],
         args: tuple[Term, ...],
         test: Test,
-        body: Goal,
+        body: Goal | tuple[Goal, ...],
         shown: Term,
     ) -> Call:
         place: Place = goal.place
         key = Key("$deferred", f"line {place.line} #{len(self.stands_for)}", len(head))
-        clause = Clause(head, (test,), (body,), place)
+        clause = Clause(head, (test,), body if isinstance(body, tuple) else (body,), place)
         self.unbuilt.append(Predicate(key, Origin.ARITHMETIC, [clause]))
         numbered = {variable: Var(f"A{index}") for index, variable in enumerate(head)}
         shown = rewrite(shown, lambda part: numbered[part] if isinstance(part, Var) else None)

@@ -43,6 +43,7 @@ class Fetcher:
         self.writer = writer
         self.values = values
         self.reclaim = context.reclaim
+        self.clustered = context.clustered
         self._subroutines = context.subroutines
         self.arguments = [Virtual() for _ in range(arity)]
         self.registers: dict[Value, Virtual] = {

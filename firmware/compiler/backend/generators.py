@@ -14,6 +14,8 @@ from .context import Context
 def emit_search(writer: Writer, save: Label, context: Context) -> None:
     """Comes before `suspend`, which then gives a generator's record as the link."""
     header = context.record_header(DORMANT_GENERATOR)
+    if context.clustered:  # no other core may wake it first
+        writer.emit(Op.LOCK)
     writer.emit(Op.FIND_GENERATOR, b=header, target=(suspend := Label()), extra=suspend)
     writer.jump(save)
     writer.place(suspend)
@@ -30,6 +32,9 @@ def emit_waking(writer: Writer, arity: int, context: Context) -> None:
     writer.place(found)
     if context.prioritised:  # the generator runs at the priority of the goal that needs it
         writer.emit(Op.WRITE, b=Register.PRIORITY, c=Register.LINK, extra=2)
+    if context.clustered:  # the record has its link already, and other goals may be woken
+        writer.emit(Op.WRITE, b=Literal(UNBOUND), c=Register.RECORD, extra=1)
+        writer.emit(Op.WRITE, b=Register.WOKEN, c=Register.LINK, extra=1)
     writer.emit(Op.MOVE, b=Register.LINK, d=Register.WOKEN)
     writer.emit(Op.MOVE, b=Literal(UNBOUND), d=Register.LINK)
     writer.place(done)

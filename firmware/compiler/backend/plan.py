@@ -93,6 +93,8 @@ class Deferrals(Protocol):
 
     def priority(self, goal: Call) -> Call: ...
 
+    def placed(self, goal: Call) -> Call: ...
+
 
 # These change their first input in place, and give it back as their last output.
 HANDING_ON = ("$exchange", "$unlink")
@@ -124,7 +126,9 @@ class Planner:
         self._floats_left = floats
 
     def make(self) -> Plan:
-        body = self.row.clause.body
+        body = [
+            self._deferrals.placed(g) if isinstance(g, Call) else g for g in self.row.clause.body
+        ]
         self._add_primitives([goal for goal in body if isinstance(goal, Builtin)])
         for goal in body:
             if isinstance(goal, Unify) and not self._names_a_term(goal):

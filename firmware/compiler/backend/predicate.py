@@ -1,16 +1,18 @@
 """One predicate's code: its guards, its bodies, and the ways in and out of it."""
 
+from ...isa.cluster import Special
+from ...isa.cluster_layout import Block, HostUse
 from ...isa.image import Role, Where
 from ...isa.instructions import Flow, Op
 from ...isa.registers import Register
 from ...isa.schemes import Reclaim
 from ...isa.word import NOTE_WORDS, TICKET_WORDS
-from ..frontend.program import Origin, Predicate, Separator
+from ..frontend.program import Builtin, Origin, Predicate, Separator
 from ..syntax.terms import Var
 from .allocation import RegisterAllocator, TooManyValues
 from .body import Body, words_taken
-from .code import Code, Draft, Label, Literal, Writer
-from .context import ALLOWANCE, Context
+from .code import Code, Draft, Label, Literal, Virtual, Writer
+from .context import ALLOWANCE, Context, frame_words
 from .counting import CountingFetcher
 from .fetching import Fetcher
 from .generators import emit_search
@@ -36,6 +38,11 @@ def site_argument(predicate: Predicate) -> int | None:
                 if isinstance(pattern, Var) and pattern.name == "Site":
                     return index
     return None
+
+
+def _talks_to_host(predicate: Predicate) -> bool:
+    goals = (goal for clause in predicate.clauses for goal in clause.body)
+    return any(isinstance(goal, Builtin) and goal.name in ("$send", "$receive") for goal in goals)
 
 
 def compile_predicate(predicate: Predicate, routine: int, context: Context) -> Code:
@@ -73,6 +80,8 @@ class _PredicateCompiler:
         writer = self.writer
         sections = self._sections()
         writer.place(self.entries.entry)
+        if self.context.clustered and _talks_to_host(self.predicate):
+            self._claim_host()
         # As an attribute it would make a cycle, and all that is here would outlive the predicate.
         indexer = Indexer(writer, self._commit, self.entries.save)
         suspend = Label()
@@ -89,6 +98,18 @@ class _PredicateCompiler:
         allocator = RegisterAllocator(code, self.fetcher.arguments, self.entries.save)
         allocated = allocator.allocate()
         return self._stubs(allocated) + allocated, max(allocator.kept_at_calls(), default=0)
+
+    def _claim_host(self) -> None:
+        """One core at a time talks to the host. The runtime sees to that."""
+        writer, block, use = self.writer, Virtual(), Virtual()
+
+        def ask() -> None:
+            writer.emit(Op.WRITE, b=Literal(HostUse.WANTS), c=block, extra=Block.HOST)
+            writer.jump(self.entries.save)
+
+        writer.emit(Op.GET, b=Literal(Special.BLOCK), d=block)
+        writer.emit(Op.READ, a=block, extra=Block.HOST, d=use)
+        writer.emit(Op.WAIT_CONSTANT, a=use, b=Literal(HostUse.HAS), target=writer.detour(ask))
 
     def _stubs(self, code: Code) -> Code:
         """These name real registers only, so they need no allocation."""
@@ -126,6 +147,8 @@ class _PredicateCompiler:
         if plans[0].speculative:
             plans.append(plan(speculate=False))
         words = max(words_taken(plan, self.context) for plan in plans)
+        pushed = (sum(frame_words(len(call.args)) for call in plan.calls) for plan in plans)
+        self.context.most_pushed = max(self.context.most_pushed, *pushed)
         if words > ALLOWANCE:
             row.add(Op.RESERVE, None, row.integer(words))
             if plans[0].copies:  # its test for room does not count these words

@@ -15,9 +15,10 @@ _MOST_DROPS = 1
 class References:
     """Follows each argument down through the cells that the guard has opened."""
 
-    def __init__(self, plan: Plan, counting: bool) -> None:
+    def __init__(self, plan: Plan, counting: bool, clustered: bool = False) -> None:
         self.row: Row = plan.row
         self._counting = counting
+        self._clustered = clustered
         # To take counted or deep cells apart, a body needs all their parts in registers at once.
         values = plan.row.values
         deep = (isinstance(v, Part) and not values.is_reloaded(v) for v in plan.row.opened)
@@ -54,6 +55,9 @@ class References:
             # A unification may free what it is given, so one more reference lasts to the end.
             self.uses[value] += 1
             self.dropped.append(value)
+        elif self._clustered and self.row.values.reloading and self.uses[value] == 1:
+            # Its parts may be loaded after it is published, so no other core must free it.
+            self.uses[value] += value in self.row.opened
         if not self.uses[value] and self._is_taken_apart(value):
             for part in self.parts(value):
                 self._visit(part)

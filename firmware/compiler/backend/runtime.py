@@ -12,15 +12,15 @@ from .stubs import emit_save_tail, emit_suspend_tail, emit_unpack
 UNIFY = Key("$system", "unify", 3)
 DISPATCH = Key("$system", "dispatch", 2)
 SERVE = Key("$system", "serve", 1)
+SPARE_GOAL = Key("$system", "spare", 0)
 
 
 class Runtime:
     def __init__(self, context: Context) -> None:
         self.context = context
         self.writer = Writer(Where(Role.SUSPENSION))
-        self.vectors = {vector: Label() for vector in EntryPoint} | {
-            EntryPoint.SCHEDULE: context.schedule
-        }
+        self.vectors: dict[int, Label] = {vector: Label() for vector in EntryPoint}
+        self.vectors[EntryPoint.SCHEDULE] = context.schedule
         self._collect, self._dispatch = context.collect, Label()
 
     def emit(self, start: Key) -> Code:
@@ -40,6 +40,7 @@ class Runtime:
         writer.emit(Op.REDEEM, a=Register.RECORD, d=Register.LINK, flow=Flow.JUMP, target=linked)
         writer.place(self.vectors[EntryPoint.REST])
         writer.emit(Op.POP, d=Register.LINK, e=Register.NEXT, flow=Flow.JUMP, target=linked)
+        self._more_vectors()
 
         writer.place(linked)
         writer.emit(Op.RESUME, a=Register.LINK)
@@ -53,14 +54,27 @@ class Runtime:
         for arity, label in context.suspend_tails.items():
             writer.place(label)
             emit_suspend_tail(writer, arity, context)
-        if context.prioritised:
-            writer.place(self._dispatch)
-            self._schedule()
-        writer.where = Where(Role.RUNTIME)
-        self._collection()
+        self._scheduler()
         writer.place(begin)
         self._begin(start)
         return writer.code
+
+    def boundary(self) -> Code:
+        """What goes between the user's code and the library's."""
+        return []
+
+    def frame_code(self, label: Label) -> Literal:
+        return Literal(code_word(0), label)
+
+    def _more_vectors(self) -> None:
+        pass
+
+    def _scheduler(self) -> None:
+        if self.context.prioritised:
+            self.writer.place(self._dispatch)
+            self._schedule()
+        self.writer.where = Where(Role.RUNTIME)
+        self._collection()
 
     def _schedule(self) -> None:
         if self.context.prioritised:
@@ -73,7 +87,7 @@ class Runtime:
         writer = self.writer
         if self.context.prioritised:
             writer.emit(Op.READ_RECORD, a=Register.WOKEN, target=(none_woken := Label()))
-            serve = Literal(code_word(0), self.context.entries[SERVE].pop)
+            serve = self.frame_code(self.context.entries[SERVE].pop)
             writer.emit(Op.BRANCH_EQUAL, a=Register.NEXT, b=serve, target=(serving := Label()))
             self._call_dispatch(floor=Register.PRIORITY)
             writer.place(serving)

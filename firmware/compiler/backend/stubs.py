@@ -64,14 +64,19 @@ def emit_save_tail(writer: Writer, arity: int) -> None:
 
 
 def emit_suspend_tail(writer: Writer, arity: int, context: Context) -> None:
-    """The link is written last, as it is still on its way from the heap."""
-    if context.has_generators:
+    """The link is written last, as it is still on its way from the heap. In a cluster the record
+    is hooked only when it is whole."""
+    if context.has_generators and not context.clustered:
         emit_waking(writer, arity, context)
     words = [Register.LINK, *[Register.PRIORITY] * context.prioritised, *_arguments(arity)]
     for offset in reversed(range(0, len(words), 2)):
         fields = dict(zip("ba", words[offset : offset + 2], strict=False))
         op = Op.WRITE_PAIR if "a" in fields else Op.WRITE
         writer.emit(op, c=Register.RECORD, extra=1 + offset, **fields)
+    if context.clustered:
+        writer.emit(Op.HOOK, a=Register.RECORD, d=Register.LINK)
+        if context.has_generators:
+            emit_waking(writer, arity, context)
     writer.emit(Op.MOVE, flow=Flow.PROCEED)
 
 

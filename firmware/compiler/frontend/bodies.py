@@ -22,6 +22,7 @@ class _Context(NamedTuple):
     module: str
     is_qualified: bool = False
     priority: Priority | None = None
+    node: Term | None = None
 
 
 class Body:
@@ -68,7 +69,8 @@ class Body:
             case Struct(";" | "->", (_, _)):
                 conditional = self._conditional(term, context.module, place)
                 _, args = self._scope.goal(conditional.head, self._value_of)
-                self.goals.append(Call(conditional.key, packed(args), place, context.priority))
+                call = Call(conditional.key, packed(args), place, context.priority)
+                self.goals.append(replace(call, node=context.node))
             case Struct("|", (_, _)):
                 raise misplaced_bar(place)
             case Struct("=", (Var() as target, Struct("~", (expression,)))):
@@ -89,12 +91,14 @@ class Body:
                 goal = self._names.goal(context.module, context.is_qualified, name, args, place)
                 if isinstance(goal, Call) and context.priority:
                     goal = replace(goal, priority=context.priority, eager=False)
+                if isinstance(goal, Call) and context.node is not None:
+                    goal = replace(goal, node=context.node)
                 self.goals.append(goal)
 
     def _with_pragma(self, context: _Context, pragma: Term, place: Place) -> _Context:
         match pragma:
-            case Struct("node", (_,)):
-                return context
+            case Struct("node", (written,)):
+                return context._replace(node=self._node(written, place))
             case Atom("lower_priority"):
                 return context._replace(priority=Priority(1, relative=True))
             case Struct("priority" | "lower_priority" as name, (written,)):
@@ -102,6 +106,14 @@ class Body:
                 return context._replace(priority=Priority(amount, name == "lower_priority"))
         hint = "the pragmas are @priority(N), @lower_priority, @lower_priority(N) and @node(N)"
         raise error(place, f"{describe(pragma)} is not a pragma", hint)
+
+    def _node(self, written: Term, place: Place) -> Term | None:
+        """It adds no goal, as one core must not wait for it. Only an expression counts."""
+        try:
+            expression = self._scope.expand(written, place, lambda inner, *_: inner)
+            return evaluation(0, expression, place).expression
+        except CompileError:
+            return None
 
     def _value_of(self, expression: Term, place: Place, is_float: bool = False) -> Term:
         if isinstance(expression, Var | (Float if is_float else int)):

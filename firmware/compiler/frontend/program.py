@@ -81,6 +81,10 @@ PRIMITIVES = {
     "$unlink": "io",  # a goal's record, cut from its chain
     "$resume": "i",  # runs that record after this body, before the body's calls
     "$collect": "",  # collects garbage after this body, before the body's calls
+    "$node": "o",  # the number of the core that runs this body
+    "$nodes": "o",  # and how many cores there are
+    "$offer": "i",  # a cluster's runtime gives that record to a hungry core after this body
+    "$emigrate": "i",  # or gives the body's one call to the core of that number
 }
 
 
@@ -164,6 +168,7 @@ class Call:
     place: Place
     priority: Priority | None = None
     eager: bool = False
+    node: Term | None = None  # the expression of its `@node`, which one core ignores
 
 
 Test = Match | Compare | Evaluate | Builtin

@@ -13,7 +13,6 @@ from ....firmware.isa.word import (
     Cell,
     Tag,
     arity_of,
-    integer_of,
     make,
     name_of,
     tag_of,
@@ -34,7 +33,7 @@ _FIRST_WORDS = {
     Tag.STRING: (Tag.INT,),
     Tag.HOOK: (Tag.GOAL, Tag.NOTE),
 }
-_UNFINISHED_BYTE = -1  # see library/parts.kl1
+_UNFINISHED = (Tag.ATOM, Tag.CODE)  # a string's last word meanwhile; see library/parts.kl1
 
 # Where a word lies: a heap address, or a register's name.
 Holder = int | str
@@ -162,7 +161,7 @@ class Census:
     def _read_bytes(self, cell: int, end: int) -> None:
         for slot in range(cell + 1, end):
             word = self.heap[slot]
-            if tag_of(word) != Tag.INT or not _UNFINISHED_BYTE <= integer_of(word) < 256:
+            if word >= 256 and not (slot == end - 1 and tag_of(word) in _UNFINISHED):
                 raise Violation("form", cell, f"word {slot - cell} of this string is no byte")
 
     def _read_record(self, block: Block) -> None:

@@ -1,0 +1,72 @@
+"""How a core gets room for cells: it takes the next piece of the heap."""
+
+from ....isa.cluster import Special
+from ....isa.cluster_layout import Block, Shared
+from ....isa.instructions import Op
+from .assembly import SIGNALS, SPARE, ZERO, Assembly, T, number
+
+_START, _END, _LEAST, _AT, _OLD_END, *_ = SPARE
+
+
+def emit_pieces(a: Assembly) -> None:
+    a.place("short_of_room")
+    a.read(T, Block.STRESS)
+    a.unless_same(T, ZERO, "park")
+    a.get(T, Special.STACK)
+    a.read(_END, Block.FLOOR)
+    a.if_below(T, _END, "park")
+    a.jump("take_piece")
+
+    a.place("start_afresh")  # with no piece, and no free cell
+    a.put(Special.PIECE_END, ZERO)
+    a.put(Special.RESTART, ZERO)
+    a.write(Block.PIECE_END, ZERO)
+
+    # A guard's walk asks for only one word more than it found, so it gets twice what it asks for.
+    a.place("take_piece")
+    a.get(_LEAST, Special.WANTED)
+    a.read(_AT, Block.RESERVE)
+    with a.locked():
+        a.place("claim_piece")
+        a.load(_START, ZERO, Shared.FRONTIER, second=_END)
+        assert Shared.CEILING == Shared.FRONTIER + 1
+        a.compute(_AT, _AT, Op.ADD, _START)
+        a.compute(T, _END, Op.SUBTRACT, _AT)
+        a.if_below(T, _LEAST, "collect")
+        a.read(T, Shared.PIECE)
+        for words in (T, _LEAST, _LEAST):
+            a.compute(_AT, _AT, Op.ADD, words)
+        a.compute(_END, _END, Op.MIN, _AT)
+        a.write(Shared.FRONTIER, _END)
+
+    a.read(_OLD_END, Block.PIECE_END)
+    a.unless_same(_OLD_END, _START, "leave_piece")
+    a.get(_START, Special.FRONTIER)  # the new piece adjoins the old
+    a.jump("enter_piece")
+    a.place("leave_piece")
+    emit_clearing(a, "left")
+    a.place("enter_piece")
+    a.write(Block.PIECE_END, _END)
+    a.put(Special.PIECE_END, _END)
+    a.put(Special.FRONTIER, _START)
+    a.put(Special.WANTED, ZERO)
+    a.get(SIGNALS, Special.SIGNALS)
+    a.jump("has_room")
+
+
+def emit_clearing(a: Assembly, name: str) -> None:
+    """Fills the rest of the piece with zeros, as the collector would take a stale GOAL word there
+    for a goal."""
+    a.get(_AT, Special.FRONTIER)
+    a.read(_OLD_END, Block.PIECE_END)
+    a.compute(T, _OLD_END, Op.SUBTRACT, _AT)
+    a.compute(T, T, Op.AND, number(1))
+    a.if_same(T, ZERO, f"{name}_is_even")
+    a.store(_AT, 0, ZERO)
+    a.add(_AT, _AT, 1)
+    a.place(f"{name}_is_even")
+    a.if_same(_AT, _OLD_END, f"{name}_is_clear")
+    a.store(_AT, 0, ZERO, ZERO)
+    a.add(_AT, _AT, 2)
+    a.jump(f"{name}_is_even")
+    a.place(f"{name}_is_clear")

@@ -1,0 +1,118 @@
+"""Cores that take turns at random, access by access. Each runs in a greenlet of its own."""
+
+from array import array
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from random import Random
+
+from greenlet import greenlet
+
+from ....firmware.isa.cluster import MOST_TIMER, Flag, Special
+from ....firmware.isa.word import VALUE_MASK
+from ..memory import empty_heap
+
+# A turn has up to so many accesses and instructions. Short turns let two instructions overlap,
+# and long ones let a core do much while another is in the middle of one.
+_LONGEST_TURNS = (2, 2, 8, 8, 40, 300)
+_CALLS, _SUMMONS = Flag.HUNGRY.of_first(), Flag.PARKED.of_first()
+
+
+class Standstill(Exception):
+    """Every core waits for another, which the runtime should never allow."""
+
+
+class World:
+    """The clock counts the instructions of all cores. Nobody else acts while a core has the lock."""
+
+    def __init__(self, heap_words: int, seed: int) -> None:
+        self.words = empty_heap(heap_words)
+        self.signals = self.clock = 0
+        self.seats: list[Seat] = []
+        self.left_in_turn = 0
+        self._random = Random(seed)
+
+    def next_turn(self) -> None:
+        random = self._random
+        while not (ready := [seat for seat in self.seats if not seat.is_waiting()]):
+            deadlines = [seat.deadline for seat in self.seats if seat.deadline > self.clock]
+            if not deadlines:
+                raise Standstill
+            self.clock = min(deadlines)
+        self.left_in_turn = random.randrange(random.choice(_LONGEST_TURNS))
+        random.choice(ready).greenlet.switch()
+
+
+class Seat:
+    """One core's `Surroundings`. `run` is all that the core does."""
+
+    def __init__(self, world: World, run: Callable[[], None]) -> None:
+        self.world, self.greenlet = world, greenlet(run)
+        self.bell = Flag.BELL.of(len(world.seats))
+        self.deadline = 0
+        self.has_lock = False
+        self.is_waiting: Callable[[], bool] = bool
+        self._is_indivisible = False
+        world.seats.append(self)
+
+    def _let_others_act(self) -> None:
+        world = self.world
+        world.left_in_turn -= 1
+        if world.left_in_turn < 0 and not self.has_lock and not self._is_indivisible:
+            world.next_turn()
+
+    def __getitem__(self, address: int) -> int:
+        self._let_others_act()
+        return self.world.words[address]
+
+    def __setitem__(self, address: int, word: int) -> None:
+        self._let_others_act()
+        self.world.words[address] = word
+
+    def whole_heap(self) -> "array[int]":
+        return self.world.words
+
+    @contextmanager
+    def indivisibly(self) -> Iterator[None]:
+        self._let_others_act()
+        self._is_indivisible = True
+        yield
+        self._is_indivisible = False
+
+    def lock(self) -> None:
+        self._let_others_act()
+        self.has_lock = True
+
+    def end_instruction(self, keeps_lock: bool) -> None:
+        self.has_lock &= keeps_lock
+        self.world.clock += 1
+        self._let_others_act()
+
+    def get(self, special: Special) -> int:
+        world = self.world
+        if special == Special.TIMER:
+            return max(0, self.deadline - world.clock)
+        return world.signals if special == Special.SIGNALS else world.clock & MOST_TIMER
+
+    def put(self, special: Special, value: int) -> None:
+        if special == Special.TIMER:
+            self.deadline = self.world.clock + value
+        elif special == Special.RAISE:
+            self.world.signals |= value & VALUE_MASK
+        else:
+            self.world.signals &= ~value
+
+    def wait_while(self, mask: int, signals: int, timed: bool) -> None:
+        world = self.world
+
+        def is_waiting() -> bool:
+            return world.signals & mask == signals and (not timed or world.clock < self.deadline)
+
+        if is_waiting():
+            self.is_waiting = is_waiting
+            world.next_turn()
+            self.is_waiting = bool
+
+    def calls_for_attention(self, has_woken: bool) -> bool:
+        world = self.world
+        is_called = has_woken or bool(world.signals & (_CALLS | self.bell))
+        return bool(world.signals & _SUMMONS) or (is_called and world.clock >= self.deadline)
