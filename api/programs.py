@@ -5,9 +5,10 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .firmware.compiler.loader import FilePath, load
+from .firmware.compiler.loader import FilePath, for_cores, load
 from .firmware.compiler.syntax.diagnostics import CompileError
 from .firmware.compiler.syntax.source import Source, read_source
+from .firmware.isa.cluster import MAX_CORES
 from .firmware.isa.image import Image
 from .firmware.isa.image_file import ImageError, looks_like_image, write_image
 from .firmware.isa.schemes import Reclaim, Share, scheme_named
@@ -66,18 +67,22 @@ def run(
     collect_always: bool = False,
     memory: str | None = None,
     cache: int | None = None,
+    cores: int = 1,
     args: Sequence[str | bytes | FilePath] = (),
 ) -> Result:
     """A program that fails gives a result too. Raises MachineError and HostError."""
-    options = checked_options(
-        heap, max_cycles, share, collect_always, cache_words_for(memory, cache)
-    )
+    _check_range("cores", cores, 1, MAX_CORES)
+    cache_words = cache_words_for(memory, cache, cores)
+    options = checked_options(heap, max_cycles, share, collect_always, cache_words)
+    options, image = replace(options, cores=cores), for_cores(image, cores)
     stdout, stderr = io.BytesIO(), io.BytesIO()
     if isinstance(args, str | bytes):
         raise ValueError(f"args is {args!r}, and must be a list of words")
     with System(args) as system:
         host = Host(image.atoms, io.BytesIO(stdin), stdout, stderr, system)
-        result = execute(on if isinstance(on, Machine) else _machine(on), image, options, host)
+        result = execute(
+            on if isinstance(on, Machine) else _machine(on, cores), image, options, host
+        )
     return replace(result, output=stdout.getvalue(), error_output=stderr.getvalue())
 
 
@@ -91,7 +96,11 @@ def checked_options(
     return Options(heap, max_cycles, scheme_named(Share, share), collect_always, cache_words)
 
 
-def _machine(name: str) -> Machine:
+def _machine(name: str, cores: int) -> Machine:
+    if name == "model" and cores > 1:
+        from .sim.model.cluster.machine import ClusterModel
+
+        return ClusterModel()
     if name == "model":
         from .sim.model.machine import Model
 

@@ -22,6 +22,7 @@ class Size:
     share_rows: int = SHARE_ROWS
     cache_words: int = 0  # with these two, heap and code lie in SDRAM
     code_cache_words: int = 0
+    cores: int = 1
 
     @property
     def address_bits(self) -> int:
@@ -44,6 +45,14 @@ class Sdram:
 
 
 @dataclass(frozen=True)
+class Cluster:
+    """A board's build with `--cores`. `sdram` has each core's caches."""
+
+    most_cores: int
+    sdram: Sdram
+
+
+@dataclass(frozen=True)
 class Board:
     name: str
     platform: str  # an Amaranth platform with a UART, as module:class
@@ -56,6 +65,14 @@ class Board:
     flash_risk: str = ""  # ends the sentence "writing this board's flash memory ..."
     sdram: Sdram | None = None
     other_memory: str = "no SDRAM"  # ends the sentence "it has ...", if `sdram` is None
+    cluster: Cluster | None = None
+
+    def with_cores(self, cores: int, cache_words: int | None = None) -> "Board":
+        most = self.cluster.most_cores if self.cluster else 1
+        if not self.cluster or cores > most:
+            raise BuildError(f"--cores is {cores}, and {self.name} has room for {most}")
+        board = replace(self, sdram=self.cluster.sdram).with_sdram(cache_words)
+        return replace(board, size=replace(board.size, cores=cores))
 
     def with_sdram(self, cache_words: int | None = None) -> "Board":
         if not self.sdram:
@@ -96,4 +113,5 @@ class Board:
             share_rows=size.share_rows,
             clock_khz=round(self.clock_mhz * 1000),
             cache_words=size.cache_words,
+            cores=size.cores,
         )

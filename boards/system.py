@@ -7,6 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ..firmware.isa.commands import Stop
 from ..firmware.isa.observation import Cause
 from ..rtl.cached_machine import CachedProcessor, Caches
+from ..rtl.cluster.cluster import Cluster
 from ..rtl.config import Config
 from ..rtl.layouts import among
 from ..rtl.machine import Processor
@@ -21,7 +22,7 @@ LIGHTS = data.StructLayout({"running": 1, "collecting": 1, "done": 1, "failed": 
 
 
 def config_of(size: Size) -> Config:
-    return Config(size.address_bits, size.encoding, size.share_rows)
+    return Config(size.address_bits, size.encoding, size.share_rows, cores=size.cores)
 
 
 class System(wiring.Component):
@@ -45,7 +46,8 @@ class System(wiring.Component):
         m.submodules.transmitter = transmitter = Transmitter(cycles_per_bit)
         if size.cache_words:
             caches = Caches(size.cache_words, size.code_cache_words)
-            processor = CachedProcessor(config_of(size), caches, self.board.clock_mhz, self.sliced)
+            kind = Cluster if size.cores > 1 else CachedProcessor
+            processor = kind(config_of(size), caches, self.board.clock_mhz, self.sliced)
             wiring.connect(m, processor.pins, wiring.flipped(self.sdram))
             m.d.comb += processor.reset.eq(server.reset_core)
             memory_failed = processor.memory_failed
@@ -68,7 +70,9 @@ class System(wiring.Component):
             self.tx.eq(transmitter.line),
             server.running.eq(processor.running),
             server.awaits_input.eq(processor.awaits_input),
-            self.working.eq(processor.trace.cause != Cause.UNCOUNTED),
+            self.working.eq(
+                processor.working if size.cores > 1 else processor.trace.cause != Cause.UNCOUNTED
+            ),
         ]
         done = among(processor.stop, Stop.FINISHED, Stop.EXIT)
         m.d.sync += [

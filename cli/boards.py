@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..boards.board import Board
 from ..boards.catalogue import BOARDS
-from .options import add_memory, cache_words
+from .options import add_memory, cache_words, cores
 
 
 def add_board(parser: ArgumentParser) -> None:
@@ -14,4 +14,7 @@ def add_board(parser: ArgumentParser) -> None:
 
 def chosen_board(arguments: Namespace) -> Board:
     board = BOARDS[arguments.board]
-    return board.with_sdram(arguments.cache) if cache_words(arguments) else board
+    has_sdram = bool(cache_words(arguments))
+    if cores(arguments) > 1:
+        return board.with_cores(cores(arguments), arguments.cache)
+    return board.with_sdram(arguments.cache) if has_sdram else board

@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from pathlib import Path
 
-from ..firmware.compiler.loader import load
+from ..firmware.compiler.loader import for_cores, load
 from ..firmware.compiler.syntax.encodings import encoding_named
-from ..firmware.isa.caches import CACHE_WORDS, MAX_CACHE_WORDS, MIN_CACHE_WORDS, SDRAM_HEAP_WORDS
+from ..firmware.isa.caches import MAX_CACHE_WORDS, MIN_CACHE_WORDS, SDRAM_HEAP_WORDS
+from ..firmware.isa.cluster import MAX_CORES
 from ..firmware.isa.image import Image
 from ..firmware.isa.schemes import Reclaim, Share, scheme_name, scheme_named
 from ..host.machine import (
@@ -86,19 +87,32 @@ def add_memory(parser: ArgumentParser) -> None:
         type=whole_number(MIN_CACHE_WORDS, MAX_CACHE_WORDS),
         help="the data cache of --memory sdram, a power of two (default: the board's)",
     )
+    parser.add_argument(
+        "--cores",
+        metavar="N",
+        type=whole_number(1, MAX_CORES),
+        help="the cores that share the heap; more than one implies --memory sdram (default: 1)",
+    )
 
 
-def cache_words(arguments: Namespace, default: int = CACHE_WORDS) -> int:
+def cores(arguments: Namespace) -> int:
+    return getattr(arguments, "cores", None) or 1
+
+
+def cache_words(arguments: Namespace) -> int:
     """0 for block RAM."""
     try:
-        words = cache_words_for(arguments.memory, arguments.cache, default)
+        words = cache_words_for(arguments.memory, arguments.cache, cores(arguments))
     except ValueError as problem:
-        raise UsageError(f"--cache: {problem}") from None
+        option = "--cores" if cores(arguments) > 1 and arguments.memory == "block" else "--cache"
+        raise UsageError(f"{option}: {problem}") from None
     heap = getattr(arguments, "heap", None) or 0
     if heap > most_heap_words(words):
         raise UsageError(f"--heap is {heap:,} words, and the SDRAM holds {SDRAM_HEAP_WORDS:,}")
-    if words and getattr(arguments, "stalls", None) is not None:
-        raise UsageError("--stalls is for block RAM; the caches of --memory sdram stall anyway")
+    if words and cores(arguments) == 1 and getattr(arguments, "stalls", None) is not None:
+        raise UsageError(
+            "--stalls is for block RAM and for a cluster; one core's caches stall anyway"
+        )
     return words
 
 
@@ -125,6 +139,7 @@ def machine_options(arguments: Namespace) -> Options:
         max_cycles=arguments.max_cycles,
         share=arguments.share or Share.OFF,
         stress=arguments.collect_always,
+        cores=cores(arguments),
     )
 
 
@@ -133,7 +148,7 @@ def load_image(arguments: Namespace) -> Image:
     image, warnings = load(arguments.files, arguments.goal, arguments.reclaim, arguments.encoding)
     for warning in warnings:
         say(warning)
-    return image
+    return for_cores(image, cores(arguments))
 
 
 def whole_number(least: int, most: int) -> Callable[[str], int]:

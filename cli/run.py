@@ -119,7 +119,8 @@ def _run_on_board(arguments: Namespace, image: Image) -> tuple[Result, float]:
     from ..host.serial.machine import Board
 
     with Board(arguments.port) as board:
-        identity, asked = board.identity, cache_words(arguments, board.identity.cache_words or 1)
+        identity = board.identity
+        asked = cache_words(arguments) and (arguments.cache or identity.cache_words or 1)
         if (arguments.memory or arguments.cache) and asked != identity.cache_words:
             built = f"sdram --cache {identity.cache_words}" if identity.cache_words else "block"
             raise UsageError(f"{arguments.port}: the board was built with --memory {built}")
@@ -140,6 +141,10 @@ def _machine(arguments: Namespace, image: Image, stack: ExitStack) -> Machine:
         from ..sim.compiled.machine import Simulator
 
         return Simulator(on_retire=on_retire, vcd=arguments.vcd)
+    if image.cluster:
+        from ..sim.model.cluster.machine import ClusterModel
+
+        return ClusterModel(on_retire)
     from ..sim.model.machine import Model
 
     if arguments.audit:

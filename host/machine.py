@@ -14,6 +14,7 @@ from ..firmware.isa.caches import (
     CacheCount,
 )
 from ..firmware.isa.cluster import (
+    CLUSTER_CACHE_WORDS,
     CORE_IN_ADDRESS,
     ClusterCount,
     CoreCount,
@@ -78,12 +79,14 @@ def default_heap_words(cache_words: int) -> int:
     return SDRAM_HEAP_WORDS if cache_words else BOARD_HEAP_WORDS
 
 
-def cache_words_for(memory: str | None, cache: int | None, default: int = CACHE_WORDS) -> int:
-    """From the options `memory` and `cache`, which implies SDRAM. Raises ValueError."""
+def cache_words_for(memory: str | None, cache: int | None, cores: int = 1) -> int:
+    """From the option `memory`, and two that imply SDRAM. Raises ValueError."""
     if memory not in (None, *MEMORIES):
         raise ValueError(f"the memory is {memory!r}, and must be {' or '.join(MEMORIES)}")
+    if cores > 1 and memory == "block":
+        raise ValueError("block RAM serves only one core; several go with the memory sdram")
     if cache is None:
-        return default if memory == "sdram" else 0
+        return CLUSTER_CACHE_WORDS if cores > 1 else CACHE_WORDS if memory == "sdram" else 0
     if memory == "block":
         raise ValueError("block RAM has no cache; a cache's size goes with the memory sdram")
     sizes = [1 << bits for bits in range(MAX_CACHE_WORDS.bit_length())]

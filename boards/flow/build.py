@@ -146,7 +146,7 @@ def _figures(board: Board, family: Family, routed: dict, requested_mhz: float) -
         "heap_words": board.size.heap_words,
         "code_words": board.size.code_words,
         "memory": "sdram" if board.size.cache_words else "block",
-        "cores": 1,
+        "cores": board.size.cores,
         "cache_words": board.size.cache_words or None,
         "baud": BAUD,
         "seed": board.seed,

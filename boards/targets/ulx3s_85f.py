@@ -1,8 +1,9 @@
 """Radiona's ULX3S with an LFE5U-85F. `kl1 run` simulates this board's heap and timing."""
 
 from ...firmware.isa.caches import CACHE_WORDS, CLOCK_MHZ, CODE_CACHE_WORDS
+from ...firmware.isa.cluster import CLUSTER_CACHE_WORDS, CLUSTER_CLOCK_MHZ, CLUSTER_CODE_CACHE_WORDS
 from ...host.machine import BOARD_HEAP_WORDS
-from ..board import Board, Sdram, Size
+from ..board import Board, Cluster, Sdram, Size
 
 BOARD = Board(
     name="ulx3s-85f",
@@ -16,4 +17,14 @@ BOARD = Board(
     loader_advice="is the board plugged in at US1?",
     flash_risk="overwrites its DFU bootloader, if it has one",
     sdram=Sdram(CACHE_WORDS, most_cache_words=32_768, code_cache_words=CODE_CACHE_WORDS, seed=1),
+    cluster=Cluster(
+        most_cores=4,
+        sdram=Sdram(
+            CLUSTER_CACHE_WORDS,
+            most_cache_words=CLUSTER_CACHE_WORDS,
+            code_cache_words=CLUSTER_CODE_CACHE_WORDS,
+            seed=1,
+            clock_mhz=CLUSTER_CLOCK_MHZ,
+        ),
+    ),
 )

@@ -11,6 +11,7 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from .caches import CacheCount
+from .cluster import ClusterCount, CoreCount, Flag, Special
 from .commands import CODE_CHUNKS, DATA_BITS, Action, Setting, Status, Stop, Tally
 from .word import VALUE_BITS, VALUE_MASK, WORD_BITS, Cell, Tag
 
@@ -76,6 +77,7 @@ class Identity(NamedTuple):
     share_rows: int
     clock_khz: int
     cache_words: int  # 0 if heap and code lie in block RAM
+    cores: int
 
 
 # Changes whenever a number on the link would come to mean something else.
@@ -87,6 +89,10 @@ _NUMBERED: tuple[type[IntEnum], ...] = (
     Stop,
     Tally,
     CacheCount,
+    ClusterCount,
+    CoreCount,
+    Special,
+    Flag,
     Cell,
     Tag,
 )

@@ -46,7 +46,7 @@ class Stopped:
         return self._registers[number]
 
     def cell_ranges(self) -> list[range]:
-        """Where cells lie, once no goal is ready. A cluster's cores leave their pieces unfinished."""
+        """Where cells lie, once no goal is ready. A cluster leaves its last pieces unfilled."""
         if not (plan := self.image.cluster):
             return [range(self.image.heap_start, self.status[Status.FRONTIER])]
         gaps = sorted(

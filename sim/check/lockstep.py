@@ -46,7 +46,7 @@ def counter_differences(model: Sequence[int], rtl: Sequence[int]) -> list[str]:
     ]
 
 
-class _Mail:
+class Mail:
     """The model's host."""
 
     def __init__(self) -> None:
@@ -56,11 +56,11 @@ class _Mail:
 
     def reply(self) -> int:
         if not self.replies:
-            raise _NoReply
+            raise NoReply
         return self.replies.popleft()
 
 
-class _NoReply(Exception):
+class NoReply(Exception):
     pass
 
 
@@ -75,7 +75,7 @@ class LockStep:
         self.model = Model()
         self.model.load(image, replace(options, max_cycles=None))
         self.steps = 0  # that agree
-        self._mail = _Mail()
+        self._mail = Mail()
         self._expected = self.model.steps(cast(Host, self._mail))
         self._ahead: deque[Retired | None] = deque()  # a step that the model has taken first
         self._sent: deque[int] = deque()
@@ -137,7 +137,7 @@ class LockStep:
         self.model.state.budget = work
         try:
             return next(self._expected, None)
-        except _NoReply:
+        except NoReply:
             self.fail("the model waits for a word from the host, and the RTL does not")
 
     def _look_ahead(self) -> None:

@@ -22,7 +22,7 @@ class Standstill(Exception):
 
 
 class World:
-    """The clock counts the instructions of all cores. Nobody else acts while a core has the lock."""
+    """The clock counts the instructions of all cores. No other acts while one has the lock."""
 
     def __init__(self, heap_words: int, seed: int) -> None:
         self.words = empty_heap(heap_words)
