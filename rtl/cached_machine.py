@@ -20,6 +20,7 @@ from .sdram.controller import Controller
 from .sdram.memory_test import MemoryTest
 
 _CACHED_ROWS = {"marks": 1024, "offsets": 1024, "shares": 512}
+_CLUSTER_CACHED_ROWS = dict.fromkeys(_CACHED_ROWS, 512)  # the cores leave it few block RAMs
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,13 @@ def geometries(config: Config, caches: Caches) -> dict[str, Geometry]:
     heap_sets = (
         words >> WORD_IN_LINE_BITS for words in (caches.data_words, caches.least_data_words)
     )
+    cached_rows = _CLUSTER_CACHED_ROWS if config.clustered else _CACHED_ROWS
     shapes = {
         "heap": Geometry(2, even.width, even.depth(SDRAM_HEAP_WORDS), 0, *heap_sets),
         "code": Geometry(1, code.width, SDRAM_CODE_WORDS, 0, caches.code_words // LINE_BEATS),
     } | {
         name: Geometry(
-            1, ram.width, ram.depth(SDRAM_HEAP_WORDS), 0, _CACHED_ROWS[name] // LINE_BEATS
+            1, ram.width, ram.depth(SDRAM_HEAP_WORDS), 0, cached_rows[name] // LINE_BEATS
         )
         for name, ram in rams.items()
     }

@@ -92,11 +92,11 @@ def _choose_clock(
 
 
 def synthesize(board: Board, family: Family, folder: Path) -> None:
-    for name, content in family.plan(Top(board, family)).files.items():
+    for name, content in family.plan(Top(board, family), board.size.cores).files.items():
         if not name.startswith("build_") and ".debug." not in name:
             (folder / name).write_text(content)
     run_tool(YOSYS, ["-q", "-l", "top.rpt", "top.ys"], folder)
-    family.floorplan(folder / "top.json")
+    family.floorplan(folder / "top.json", board.size.cores)
 
 
 def _route_in_time(

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from amaranth import Instance, Signal, Value
+from amaranth import Elaboratable, Instance, Signal, Value
+from amaranth.build.run import BuildPlan
 
 from ...rtl.sdram.chip import BURST_COLUMNS
 from .family import Family
@@ -75,8 +76,13 @@ class Ecp5(Family):
             **({} if sdram_clock is None else _sdram_output(setting, sdram_clock)),
         )
 
-    def floorplan(self, netlist: Path) -> None:
-        if self.platform.device.endswith("-85F"):
+    def plan(self, top: Elaboratable, cores: int = 1) -> BuildPlan:
+        """A cluster does without the multiplexers that join LUTs into wider ones, as those take
+        far more LUTs."""
+        return self._prepare(top, synth_opts="-nowidelut") if cores > 1 else self._prepare(top)
+
+    def floorplan(self, netlist: Path, cores: int) -> None:
+        if self.platform.device.endswith("-85F") and cores == 1:
             pin_central_rams(netlist)
 
     def router_arguments(self, mhz: float) -> list[str]:

@@ -28,7 +28,7 @@ class Family(ABC):
     def reference_mhz(self) -> float:
         return self.platform.default_clk_frequency / 1e6
 
-    def plan(self, top: Elaboratable) -> BuildPlan:
+    def plan(self, top: Elaboratable, cores: int = 1) -> BuildPlan:
         """The files that Yosys and nextpnr read."""
         return self._prepare(top)
 
@@ -36,7 +36,7 @@ class Family(ABC):
         script = f"{ALLOW_COLLISIONS}\n{after_read}"
         return self.platform.prepare(top, script_after_read=script, **overrides)
 
-    def floorplan(self, netlist: Path) -> None:  # noqa: B027 (most families have none)
+    def floorplan(self, netlist: Path, cores: int) -> None:  # noqa: B027 (most families have none)
         """May fix the places of some cells in the synthesized netlist."""
 
     def pll_setting(self, mhz: float, sdram: bool = False) -> PllSetting:

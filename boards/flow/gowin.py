@@ -41,7 +41,7 @@ class Gowin(Family):
     bram_cell = "BSRAM"
     untimed = "Gowin's multiplier"
 
-    def plan(self, top: Elaboratable) -> BuildPlan:
+    def plan(self, top: Elaboratable, cores: int = 1) -> BuildPlan:
         """Keeps to the cells that nextpnr times rightly: docs/boards.md says which it does not."""
         plan = self._prepare(
             top,

@@ -11,7 +11,7 @@ from .word import Tag, header
 MAX_CORES = 8
 
 # These three are the ULX3S-85F's, and so the simulator's. The caches are each core's.
-CLUSTER_CACHE_WORDS = 1 << 13
+CLUSTER_CACHE_WORDS = 1 << 14
 CLUSTER_CODE_CACHE_WORDS = 1 << 10
 CLUSTER_CLOCK_MHZ = 35
 
@@ -32,11 +32,12 @@ class Special(IntEnum):
     FRONTIER = auto()  # writing it also works out the room, up to PIECE_END
     WANTED = auto()  # the words that a guard has asked for
     TIMER = auto()  # counts this core's unfrozen cycles down to 0
+    SLICE = auto()  # the same, but only while woken goals are waiting
 
     PIECE_END = auto()  # of this core's piece of the heap
     RESTART = auto()  # as FRONTIER, and empties the free lists
     STACK_ROOM = auto()  # the words that may be pushed before the stack counts as full
-    EAGER = auto()  # if not 0, a woken goal needs attention whatever the timer says
+    EAGER = auto()  # if not 0, a woken goal needs attention whatever the slice and the timer say
     RAISE = auto()  # sets these signals
     LOWER = auto()  # clears them
 

@@ -50,7 +50,7 @@ class Cluster(wiring.Component):
         self.config = config = replace(config, cached=True)
         self.clock_mhz = clock_mhz
         self.shapes = shapes = geometries(config, caches)
-        self.make_ram = partial(BlockRam, sliced=sliced)
+        self.make_ram = partial(BlockRam, sliced=sliced, thrifty=True)
         firmware = firmware or kl1_firmware(clustered=True)
         self.nodes = [Node(config, firmware, n, shapes, self.make_ram) for n in range(config.cores)]
         ports = host_side(config)
@@ -96,6 +96,7 @@ class Cluster(wiring.Component):
                 node.start.eq(start & (number < host.settings.cores)),
                 node.granted.eq(bus.lock[number]),
                 node.awaits_memory.eq(bus.awaits_memory[number]),
+                bus.in_use[number].eq(number < host.settings.cores),
                 bus.wants_lock[number].eq(node.wants_lock),
                 counters.reports[number].eq(node.report),
                 counters.frontiers[number].eq(

@@ -34,11 +34,11 @@ def hits_layout(geometry: Geometry) -> data.ArrayLayout:
 
 
 class SnoopPort(wiring.Signature):
-    """A cache on the bus. It `asks` until it is told to `take` the line.
+    """A cache on the bus. It `asks` for a line that it has missed, until it gets an order.
 
     A cycle after `snooped` names a line, `entry` is what the cache has in that line's set.
-    If the cache `is_quiet`, it may be told in the next cycle to `take` or to `lend` the line of
-    `served`, or both. Its entry then becomes that line, with `valid` and `owned` as given, and in
+    If the cache `is_quiet`, it may be told in the next cycle to `take` or to `lend`, or both.
+    Its entry then becomes `line`, with `valid` and `owned` as given, and in
     the four cycles after that it shows the set's old beats on `beat`, from the `first_beat` on.
     If it takes, the new beats are `filled` in the same order, each after its old one was shown.
     """
@@ -51,7 +51,8 @@ class SnoopPort(wiring.Signature):
                 "snooped": In(geometry.line_bits),
                 "entry": Out(entry_layout(geometry)),
                 "is_quiet": Out(1),
-                "served": In(request_layout(geometry)),
+                "line": In(geometry.line_bits),
+                "first_beat": In(BEAT_BITS),
                 "take": In(1),
                 "lend": In(1),
                 "valid": In(1),
@@ -76,6 +77,7 @@ class CoherentCache(CachedRows):
 
     def __init__(self, geometry: Geometry, make_ram: RamMaker = BlockRam) -> None:
         self.state = Signal(CoherentState)
+        self.arrived = Signal(LINE_BEATS)  # the beat that was written in the last cycle
         self.entry = entry_layout(geometry)
         self.snoop_tags = make_ram(self.entry.size, geometry.sets)
         super().__init__(
@@ -103,7 +105,7 @@ class CoherentCache(CachedRows):
         self._ask(m, intent)
         self._snoop(m, is_ordered)
         is_last_shown = self._show(m, is_ordered)
-        has_first_beat = self._fill(m)
+        may_hit = self._fill(m)
 
         with m.If(is_ordered):
             m.d.sync += state.eq(CoherentState.SHOW)
@@ -112,7 +114,7 @@ class CoherentCache(CachedRows):
             m.d.sync += state.eq(Mux(self.absent.any(), CoherentState.LOOK, CoherentState.ASK))
         with m.Elif((state == CoherentState.SHOW) & is_last_shown):
             m.d.sync += state.eq(CoherentState.LOOK)
-        with m.Elif((state == CoherentState.LOOK) & has_first_beat):
+        with m.Elif((state == CoherentState.LOOK) & may_hit):
             m.d.sync += state.eq(CoherentState.RUN)
         return m
 
@@ -157,10 +159,10 @@ class CoherentCache(CachedRows):
         m.d.comb += [
             self.snoop_tags.port.read_address.eq(self._set_of(bus.snooped)),
             bus.entry.eq(self.snoop_tags.port.read_data),
-            bus.is_quiet.eq(may_lend & ~is_ordered & (self.absent == 0)),
+            bus.is_quiet.eq(may_lend & ~is_ordered & (self.absent == self.arrived)),
         ]
         with m.If(bus.is_quiet):
-            m.d.sync += line.eq(bus.served.line)
+            m.d.sync += line.eq(bus.line)
         for tags in (self.snoop_tags, *(each.tags for each in (*self.reads, *self.writes))):
             m.d.comb += [
                 tags.port.write_enable.eq(is_ordered),
@@ -176,7 +178,7 @@ class CoherentCache(CachedRows):
         self.registers |= {"show_beat": beat, "shown": shown}
         rams = [ram.port for ram in self.rams]
         with m.If(self.bus.is_quiet):
-            m.d.sync += beat.eq(self.bus.served.first_beat)
+            m.d.sync += beat.eq(self.bus.first_beat)
         with m.If(is_ordered | (self.state == CoherentState.SHOW)):
             m.d.sync += [beat.eq(beat + 1), shown.eq(shown + 1)]
             m.d.comb += [
@@ -187,12 +189,12 @@ class CoherentCache(CachedRows):
 
     def _fill(self, m: Module) -> Value:
         """A beat stays `absent` a cycle longer, for the read that was made as it was written.
-        Gives whether a read that is made now can find the first beat."""
-        bus, beat, arrived = self.bus, Signal(BEAT_BITS), Signal(LINE_BEATS)
-        self.registers |= {"fill_beat": beat, "arrived": arrived}
+        Gives whether the access that missed can hit in the next cycle."""
+        bus, arrived = self.bus, self.arrived
+        beat = self.registers["fill_beat"] = Signal(BEAT_BITS, name="fill_beat")
         m.d.sync += [arrived.eq(bus.fills << beat), self.absent.eq(self.absent & ~arrived)]
         with m.If(bus.is_quiet):
-            m.d.sync += beat.eq(bus.served.first_beat)
+            m.d.sync += beat.eq(bus.first_beat)
         with m.If(bus.take):
             m.d.sync += self.absent.eq(-1)
         with m.If(bus.fills):
@@ -203,4 +205,6 @@ class CoherentCache(CachedRows):
                     ram.port.write_address.eq(Cat(beat, self._set_of(self.filling_line))),
                     ram.port.write_data.eq(row),
                 ]
-        return ~self.absent.all() | arrived.any()
+        to_come = self.absent & ~arrived
+        has_room_to_write = (to_come & ~(bus.fills << beat)) == 0
+        return Mux(bus.request.writes, has_room_to_write | ~bus.fills, 1) & ~to_come.all()

@@ -249,13 +249,14 @@ class Node(wiring.Component):
         trace, report, activity = seen.trace, self.report, seen.activity
         heap_stalls, code_stalls = (c.banks[0].stall for c in (self.heap_cache, self.code_cache))
         has = {flag: self.signals[flag * MAX_CORES + self.number] for flag in Flag}
+        awaits_lock = self._held(m, "awaited_lock", core.cluster.awaits_lock)
         with m.If(has[Flag.PARKED]):
             m.d.comb += activity.eq(Activity.COLLECTION)
         with m.Elif(has[Flag.IDLE]):
             m.d.comb += activity.eq(Activity.IDLE)
         with m.Elif(heap_stalls & self.awaits_memory | code_stalls):
             m.d.comb += activity.eq(Activity.MEMORY)
-        with m.Elif(heap_stalls | self._held(m, "awaited_lock", core.cluster.awaits_lock)):
+        with m.Elif(heap_stalls | awaits_lock):
             m.d.comb += activity.eq(Activity.BUS)
         m.d.comb += [
             seen.hits.eq(self.heap_cache.hits),

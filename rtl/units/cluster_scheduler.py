@@ -40,8 +40,9 @@ class ClusterPort(wiring.Signature):
 class ClusterScheduler(Scheduler):
     """Cells come from the core's piece of the heap, and the stack has a room of its own.
 
-    Unless the core is `eager`, woken goals and other cores' wishes get attention only when the
-    timer has run out. So the runtime sets how often a busy core is disturbed.
+    Unless the core is `eager`, woken goals wait until their slice is over. Neither they nor
+    other cores' wishes get attention while the timer runs, so the runtime sets how often a busy
+    core is disturbed.
     """
 
     def __init__(self, config: Config) -> None:
@@ -61,7 +62,8 @@ class ClusterScheduler(Scheduler):
         def puts(*specials: Special) -> Value:
             return port.fires & (change.effect == Effect.PUT) & among(change.special, *specials)
 
-        stack_room, timer, eager = Signal.like(kept.room), Signal(TIMER_BITS), Signal()
+        stack_room = Signal.like(kept.room, name="stack_room")
+        eager = Signal()
         with m.If(port.fires & (change.push | change.pop)):
             m.d.sync += stack_room.eq(stack_room + Mux(change.push, -2, 2))
         with m.If(port.fires & change.advance):
@@ -69,15 +71,14 @@ class ClusterScheduler(Scheduler):
         with m.If(self.restart):
             m.d.sync += kept.room.eq(kept.room_end - self.restart_at - self.settings.reserve)
 
-        has_run_out = Signal()
-        m.d.sync += has_run_out.eq(timer == 0)
-        with m.If(timer != 0):
-            m.d.sync += timer.eq(timer - 1)
+        timer, has_run_out = _countdown(m, "timer", 1)
+        time_slice, slice_is_over = _countdown(m, "slice", kept.woken)
         written = {
             Special.BLOCK: kept.block,
             Special.STACK: kept.stack,
             Special.WANTED: kept.wanted,
             Special.TIMER: timer,
+            Special.SLICE: time_slice,
             Special.PIECE_END: kept.room_end,
             Special.STACK_ROOM: stack_room,
             Special.EAGER: eager,
@@ -97,6 +98,7 @@ class ClusterScheduler(Scheduler):
             Special.FRONTIER: self.frontier,
             Special.WANTED: kept.wanted,
             Special.TIMER: timer,
+            Special.SLICE: time_slice,
         }
         with m.Switch(word[: max(readable).bit_length()]):
             for special, value in readable.items():
@@ -104,7 +106,7 @@ class ClusterScheduler(Scheduler):
                     m.d.comb += port.state.special.eq(value)
 
         full = Cat(kept.room < 0, stack_room < 0, kept.asked, self.settings.stress).any()
-        is_due = has_run_out & (kept.woken | cluster.is_called) | eager & kept.woken
+        is_due = has_run_out & (kept.woken & slice_is_over | cluster.is_called) | eager & kept.woken
         m.d.comb += [
             port.state.full.eq(full),
             port.state.attention.eq(full | is_due | cluster.is_summoned),
@@ -140,3 +142,12 @@ class ClusterScheduler(Scheduler):
             cluster.awaits_lock.eq(port.awaits_lock),
             cluster.locks.eq(port.fires & among(change.effect, Effect.LOCK, Effect.KEEP_LOCK)),
         ]
+
+
+def _countdown(m: Module, name: str, enable: Value | int) -> tuple[Signal, Signal]:
+    """Gives the count, and whether it was 0 in the last cycle."""
+    count, is_over = Signal(TIMER_BITS, name=name), Signal(name=f"{name}_is_over")
+    m.d.sync += is_over.eq(count == 0)
+    with m.If(enable & (count != 0)):
+        m.d.sync += count.eq(count - 1)
+    return count, is_over

@@ -138,12 +138,25 @@ def _give_other(a: Assembly) -> None:
     a.compute(T, _BASE, Op.SUBTRACT, T)
     a.compute(T, T, Op.SUBTRACT, _CURSOR)
     a.compute(T, T, Op.MULTIPLY, number(pace.REST_PER_WORD))
-    a.add(T, T, pace.SLICE)
+    a.add(T, T, pace.REST)
     a.compute(T, T, Op.MIN, number(MOST_TIMER))
     a.put(Special.TIMER, T)
     if a.context.prioritised:
         _give_from_queue(a)
         return
+    if pace.TOP:
+        a.if_same(Register.WOKEN, NO_LINK, "has_served")
+        a.if_below(Register.NEXT, _code(a, "hole", plus=1), "try_woken")
+        a.if_below(Register.NEXT, _code(a, "library"), "give_top")
+        a.jump("try_woken")
+        a.place("give_top")
+        a.compute(WORDS, _END, Op.SUBTRACT, _FRAME)
+        a.add(T, WORDS, PACKED_AT)
+        a.emit(Op.HAS_ROOM, b=T, target=a.labels["has_served"])
+        _claim(a, "top")
+        _pack_top(a, "given")
+        a.jump("post_to_claimed")
+        a.place("try_woken")
     _unless_movable(a, Register.WOKEN, "give_woken", otherwise="has_served")
     _claim(a, "woken")
     a.load(T, _RECORD, 1)
@@ -172,6 +185,18 @@ def _give_from_queue(a: Assembly) -> None:
     a.jump("attend")
 
 
+def _pack_top(a: Assembly, name: str) -> None:
+    a.get(_FRAME, Special.STACK)
+    a.emit(Op.PACK_FRAME, a=_FRAME, b=WORDS, d=_RECORD)
+    a.store(_RECORD, PACKED_AT + 1, Register.NEXT)
+    a.store(_RECORD, PACKED_AT - 1, Register.PRIORITY)
+    a.load(Register.NEXT, _FRAME, 1)
+    a.place(f"pop_{name}")
+    a.emit(Op.POP)
+    a.add(WORDS, WORDS, -2)
+    a.unless_same(WORDS, ZERO, f"pop_{name}")
+
+
 def _emigrate(a: Assembly) -> None:
     """For `@node`: the top goal, whose frame has so many WORDS, goes to the CORE."""
     a.place("emigrate")
@@ -180,15 +205,7 @@ def _emigrate(a: Assembly) -> None:
     a.compute(CORE, CORE, Op.MODULO, T)
     a.compute(CORE, CORE, Op.ADD, T)
     a.compute(CORE, CORE, Op.MODULO, T)
-    a.get(_FRAME, Special.STACK)
-    a.emit(Op.PACK_FRAME, a=_FRAME, b=WORDS, d=_RECORD)
-    a.store(_RECORD, PACKED_AT + 1, Register.NEXT)
-    a.store(_RECORD, PACKED_AT - 1, Register.PRIORITY)
-    a.load(Register.NEXT, _FRAME, 1)
-    a.place("pop_emigrant")
-    a.emit(Op.POP)
-    a.add(WORDS, WORDS, -2)
-    a.unless_same(WORDS, ZERO, "pop_emigrant")
+    _pack_top(a, "emigrant")
     a.move(_BIT, number(Flag.BELL.of(0)))
     a.compute(_BIT, _BIT, Op.SHIFT_LEFT, CORE)
     _link_into_inbox(a, "emigrant")

@@ -1,7 +1,8 @@
 """How often cores disturb each other, in cycles. These change only speed and order."""
 
 # A busy core leaves woken goals for up to this long, so that a stream's reader finds many cells.
-SLICE = 1000
+SLICE = 200_000
+REST = 400
 # Having handed over a goal, it is ready to do so again after this long.
 AFTER_GIVING = 50
 # It tries again after this long what it could not do.
@@ -13,3 +14,5 @@ REST_PER_WORD = 32
 # that fell idle waits before it asks again: twice as long as the last time, within these limits.
 WORTHWHILE = 600
 LEAST_BACKOFF, MOST_BACKOFF = 16, 8000
+WOKEN = 1000
+TOP = 1

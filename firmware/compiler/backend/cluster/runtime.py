@@ -78,7 +78,6 @@ class ClusterRuntime(Runtime):
         a.if_same(T, number(HostUse.WANTS), "take_host")
         if self.context.prioritised:
             a.unless_same(Register.WOKEN, NO_LINK, "run_woken")
-        a.put(Special.TIMER, number(pace.SLICE))
         a.if_signalled(number(Flag.HUNGRY.of_first()), "hand_over")
 
         # The library's goals count on running one after the other, so nothing cuts in before one.
@@ -90,8 +89,12 @@ class ClusterRuntime(Runtime):
         emit_host_release(a, "attended")
         a.read(U, Block.BELL)
         a.if_signalled(U, "open_inbox")
-        a.unless_same(Register.WOKEN, NO_LINK, "run_woken")
+        a.get(T, Special.SLICE)
+        a.if_same(T, ZERO, "slice_is_over")
         a.run_top_goal()
+        a.place("slice_is_over")
+        a.put(Special.SLICE, number(pace.SLICE))
+        a.jump("run_woken")
 
         a.place("open_inbox")
         a.put(Special.LOWER, U)
@@ -144,6 +147,7 @@ class ClusterRuntime(Runtime):
         a.put(Special.BLOCK, BLOCK)
         a.put(Special.EAGER, number(self.context.prioritised))
         a.put(Special.TIMER, ZERO)
+        a.put(Special.SLICE, number(pace.SLICE))
         a.emit(Op.MOVE, b=NO_LINK, d=Register.WOKEN, c=nil, e=Register.QUEUE)
         a.emit(Op.MOVE, b=ZERO, d=Register.PRIORITY, c=nil, e=Register.ANSWER)
         a.move(Register.NEXT, self.frame_code(a.labels["idle"]))
