@@ -116,9 +116,10 @@ class CachedRows(wiring.Component):
         is_on_its_way = (access.address[BEAT_BITS:] == self.filling_line) & self.absent.bit_select(
             access.address[:BEAT_BITS], 1
         )
+        looked_up = Mux(running | ~access.pending, address, access.address)
         is_ready = access.pending & running & ~is_on_its_way & may_hit
         m.d.comb += [
-            tags.read_address.eq(self._set_of(Mux(running, address, access.address)[BEAT_BITS:])),
+            tags.read_address.eq(self._set_of(looked_up[BEAT_BITS:])),
             access.hits.eq(is_ready & (tags.read_data[: geometry.tag_bits] == tag)),
             stays.eq(access.pending & ~access.hits),
         ]
@@ -127,8 +128,9 @@ class CachedRows(wiring.Component):
             m.d.sync += access.address.eq(address)
         return stays
 
-    def _serve(self, m: Module, bank: int, running: Value, lands: Value) -> None:
-        """The accesses that hit. The write is made if it `lands`."""
+    def _serve(self, m: Module, bank: int, takes_new: Value, lands: Value) -> None:
+        """The accesses that hit. The write is made if it `lands`. Unless the RAM `takes_new`, it
+        is asked for the pending read again."""
         m.submodules[f"rows_{bank}"] = self.rams[bank]
         port, ram = self.banks[bank], self.rams[bank].port
         read, write = self.reads[bank], self.writes[bank]
@@ -140,7 +142,7 @@ class CachedRows(wiring.Component):
         with m.If(~write.pending | write.hits):
             m.d.sync += to_write.eq(port.write_data)
         m.d.comb += [
-            ram.read_address.eq(self._row_of(Mux(running, port.read_address, read.address))),
+            ram.read_address.eq(self._row_of(Mux(takes_new, port.read_address, read.address))),
             ram.write_enable.eq(lands),
             ram.write_address.eq(self._row_of(write.address)),
             ram.write_data.eq(Cat(to_write, 1)),

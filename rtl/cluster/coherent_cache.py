@@ -73,7 +73,7 @@ class CoherentState(enum.Enum, shape=2):
 
 class CoherentCache(CachedRows):
     """A line that has just been taken serves the access that missed before it is lent again, so
-    every core makes progress."""
+    every core makes progress. While the cache lends, its core goes on until its next access."""
 
     def __init__(self, geometry: Geometry, make_ram: RamMaker = BlockRam) -> None:
         self.state = Signal(CoherentState)
@@ -99,7 +99,7 @@ class CoherentCache(CachedRows):
         misses = [self._access(m, bank, running, intent) for bank in range(self.geometry.banks)]
         m.d.comb += [
             running.eq((state == CoherentState.RUN) & ~is_ordered),
-            stall.eq(~running | Cat(misses).any()),
+            stall.eq(Cat(misses).any()),
             *(port.stall.eq(stall) for port in self.banks),
         ]
         self._ask(m, intent)
@@ -130,7 +130,7 @@ class CoherentCache(CachedRows):
         lands = Signal(name=f"lands_{bank}")
         is_unbound = Word(port.read_data).has(Tag.UNBOUND, Tag.HOOK)
         m.d.comb += lands.eq(write.hits & (~(intent.binds & read.pending) | is_unbound))
-        self._serve(m, bank, running, lands)
+        self._serve(m, bank, running | ~read.pending, lands)
         hits = self.hits[bank]
         m.d.comb += [
             hits.read.eq(Cat(read.hits, read.address, port.read_data)),

@@ -67,13 +67,10 @@ class ClusterCounters(wiring.Component):
         return Value.cast(count)[: len(self.reports).bit_length()]
 
     def _gain(self, cell: Cell) -> Value:
-        taken, freed = (
-            self._count(
-                lambda report, change=change: (report.cell == cell) & (report.change == change)
-            )
-            for change in (CellChange.TAKEN, CellChange.FREED)
-        )
-        return taken - freed
+        return self._changes(cell, CellChange.TAKEN) - self._changes(cell, CellChange.FREED)
+
+    def _changes(self, cell: Cell, *changes: CellChange) -> Value:
+        return self._count(lambda report: (report.cell == cell) & among(report.change, *changes))
 
     def _events(self, m: Module) -> dict[int, Signal]:
         amounts = {
@@ -125,12 +122,7 @@ class ClusterCounters(wiring.Component):
             name = cell.name.lower()
             allocated = Signal(DATA_BITS, name=f"{name}_allocated")
             left = Signal(self.bits, name=f"{name}_left")
-            made = self._count(
-                lambda report, cell=cell: (
-                    (report.cell == cell)
-                    & among(report.change, CellChange.TAKEN, CellChange.REUSED)
-                )
-            )
+            made = self._changes(cell, CellChange.TAKEN, CellChange.REUSED)
             m.d.sync += [allocated.eq(allocated + made), left.eq(left + self._gain(cell))]
             with m.If(self.collection.done):
                 m.d.sync += left.eq(self.collection.cells[cell])

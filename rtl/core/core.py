@@ -1,6 +1,6 @@
 """A core: the pipeline's stages, joined to each other and to their units."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Module, Mux, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
@@ -65,7 +65,10 @@ class Core(wiring.Component):
         m.submodules.tracer = tracer = Tracer(config)
         m.submodules.alu = alu = ArithmeticUnit()
         m.submodules.engine = engine = DereferenceEngine(config.address_bits)
-        m.submodules.allocator = allocator = Allocator(config.address_bits)
+        allocator = Allocator(config.address_bits)
+        m.submodules.allocator = (
+            ResetInserter(self.prepare)(allocator) if config.clustered else allocator
+        )
         scheduler = ClusterScheduler(config) if config.clustered else Scheduler(config)
         m.submodules.scheduler = scheduler
 

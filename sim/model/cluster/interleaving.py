@@ -7,7 +7,7 @@ from random import Random
 
 from greenlet import greenlet
 
-from ....firmware.isa.cluster import MOST_TIMER, Flag, Special
+from ....firmware.isa.cluster import MOST_TIMER, TIMER_BITS, Flag, Special
 from ....firmware.isa.word import VALUE_MASK
 from ..memory import empty_heap
 
@@ -29,10 +29,10 @@ class World:
         self.signals = self.clock = 0
         self.seats: list[Seat] = []
         self.left_in_turn = 0
-        self._random = Random(seed)
+        self.random = Random(seed)
 
     def next_turn(self) -> None:
-        random = self._random
+        random = self.random
         while not (ready := [seat for seat in self.seats if not seat.is_waiting()]):
             deadlines = [seat.deadline for seat in self.seats if seat.deadline > self.clock]
             if not deadlines:
@@ -48,7 +48,7 @@ class Seat:
     def __init__(self, world: World, run: Callable[[], None]) -> None:
         self.world, self.greenlet = world, greenlet(run)
         self.bell = Flag.BELL.of(len(world.seats))
-        self.deadline = 0
+        self.deadline = self.slice_end = 0
         self.has_lock = False
         self.is_waiting: Callable[[], bool] = bool
         self._is_indivisible = False
@@ -91,11 +91,15 @@ class Seat:
         world = self.world
         if special == Special.TIMER:
             return max(0, self.deadline - world.clock)
+        if special == Special.SLICE:
+            return max(0, self.slice_end - world.clock)
         return world.signals if special == Special.SIGNALS else world.clock & MOST_TIMER
 
     def put(self, special: Special, value: int) -> None:
         if special == Special.TIMER:
             self.deadline = self.world.clock + value
+        elif special == Special.SLICE:  # cut short at random, to try more orders of the goals
+            self.slice_end = self.world.clock + (value >> self.world.random.randrange(TIMER_BITS))
         elif special == Special.RAISE:
             self.world.signals |= value & VALUE_MASK
         else:
@@ -114,5 +118,6 @@ class Seat:
 
     def calls_for_attention(self, has_woken: bool) -> bool:
         world = self.world
-        is_called = has_woken or bool(world.signals & (_CALLS | self.bell))
+        is_due = has_woken and world.clock >= self.slice_end
+        is_called = is_due or bool(world.signals & (_CALLS | self.bell))
         return bool(world.signals & _SUMMONS) or (is_called and world.clock >= self.deadline)

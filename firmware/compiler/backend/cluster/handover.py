@@ -18,6 +18,7 @@ from .assembly import BLOCK, CORE, NO_LINK, SIGNALS, SPARE, WORDS, ZERO, Assembl
 # FRAME's CODE. BIT is the receiver's bell.
 _FRAME, _END, _ABOVE, _CODE, _BASE, _CURSOR, _BIT, _U, _V = SPARE
 _RECORD = Register.RECORD
+_LAST, _COUNT = _ABOVE, WORDS
 
 
 def emit_handover(a: Assembly) -> None:
@@ -127,9 +128,29 @@ def _give_from_chain(a: Assembly) -> None:
     a.load(_U, _FRAME)
     _unless_movable(a, _U, "give_from_chain", otherwise="pass_frame")
     _claim(a, "chain")
-    a.load(T, _RECORD, 1)
-    a.store(_FRAME, 0, T)
-    a.jump("post_to_claimed")
+    _split_chain(a, "rest")
+    a.store(_FRAME, 0, _V)
+    a.jump("post_batch")
+
+
+def _split_chain(a: Assembly, name: str) -> None:
+    """The first half of RECORD's chain, up to a batch, ends at LAST. V is the rest."""
+    a.emit(Op.MOVE, b=number(1), d=_COUNT, c=_RECORD, e=_LAST)
+    a.load(_U, _RECORD, 1)
+    a.place(f"halve_{name}")
+    a.load(_V, _LAST, 1)
+    for _ in range(2):
+        a.if_same(_U, NO_LINK, f"halved_{name}")
+        a.load(_U, _U, 1)
+    a.load(T, _V)
+    a.if_below(T, Literal(frame_code(ARRIVAL)), f"take_{name}")
+    a.if_below(T, _code(a, "hole"), f"halved_{name}")
+    a.place(f"take_{name}")
+    a.move(_LAST, _V)
+    a.add(_COUNT, _COUNT, 1)
+    a.if_below(_COUNT, number(pace.BATCH), f"halve_{name}")
+    a.load(_V, _LAST, 1)
+    a.place(f"halved_{name}")
 
 
 def _give_other(a: Assembly) -> None:
@@ -146,6 +167,9 @@ def _give_other(a: Assembly) -> None:
         return
     if pace.TOP:
         a.if_same(Register.WOKEN, NO_LINK, "has_served")
+        if pace.TOP == 2:
+            a.load(T, Register.WOKEN, 1)
+            a.unless_same(T, NO_LINK, "try_woken")
         a.if_below(Register.NEXT, _code(a, "hole", plus=1), "try_woken")
         a.if_below(Register.NEXT, _code(a, "library"), "give_top")
         a.jump("try_woken")
@@ -159,9 +183,9 @@ def _give_other(a: Assembly) -> None:
         a.place("try_woken")
     _unless_movable(a, Register.WOKEN, "give_woken", otherwise="has_served")
     _claim(a, "woken")
-    a.load(T, _RECORD, 1)
-    a.move(Register.WOKEN, T)
-    a.jump("post_to_claimed")
+    _split_chain(a, "woken")
+    a.move(Register.WOKEN, _V)
+    a.jump("post_batch")
 
 
 def _give_from_queue(a: Assembly) -> None:
@@ -208,12 +232,15 @@ def _emigrate(a: Assembly) -> None:
     _pack_top(a, "emigrant")
     a.move(_BIT, number(Flag.BELL.of(0)))
     a.compute(_BIT, _BIT, Op.SHIFT_LEFT, CORE)
+    a.emit(Op.MOVE, b=number(1), d=_COUNT, c=_RECORD, e=_LAST)
     _link_into_inbox(a, "emigrant")
     a.emit(Op.MOVE, flow=Flow.PROCEED)
 
 
 def _post(a: Assembly) -> None:
     a.place("post_to_claimed")
+    a.emit(Op.MOVE, b=number(1), d=_COUNT, c=_RECORD, e=_LAST)
+    a.place("post_batch")
     a.compute(_BIT, _BIT, Op.SHIFT_RIGHT, number(Flag.HUNGRY.of(0).bit_length() - 1))
     a.move(CORE, number(-1))
     a.move(T, number(1))
@@ -235,8 +262,8 @@ def _link_into_inbox(a: Assembly, name: str) -> None:
     with a.locked():
         a.place(f"post_{name}")
         a.load(T, _U, second=_V)
-        a.add(_V, _V, 1)
-        a.store(_RECORD, 1, T)
+        a.compute(_V, _V, Op.ADD, _COUNT)
+        a.store(_LAST, 1, T)
         a.store(_U, 0, _RECORD, _V)
         a.put(Special.LOWER, _CODE)
         a.put(Special.RAISE, _BIT)

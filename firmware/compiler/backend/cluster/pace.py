@@ -14,5 +14,5 @@ REST_PER_WORD = 32
 # that fell idle waits before it asks again: twice as long as the last time, within these limits.
 WORTHWHILE = 600
 LEAST_BACKOFF, MOST_BACKOFF = 16, 8000
-WOKEN = 1000
+BATCH = 16
 TOP = 1
