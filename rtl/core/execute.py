@@ -10,7 +10,7 @@ from ...firmware.isa.commands import Stop
 from ...firmware.isa.observation import MICRO_ADDRESS_BITS, Cause
 from ...firmware.isa.registers import Register
 from ...firmware.isa.word import ARITY_BITS, Tag
-from ...firmware.microcode.fields import Base, Effect, Exit, Load
+from ...firmware.microcode.fields import Base, Effect, Exit, Load, Store
 from ...firmware.microcode.program import Firmware
 from ..config import Config
 from ..units.alu import ArithmeticPort
@@ -98,10 +98,16 @@ class Execute(wiring.Component):
         def does(effect: Effect) -> Value:
             return step.effect == effect
 
+        attention = scheduler.attention
+        if self.config.clustered:  # there it may come at any time, and the step may have begun
+            is_fresh = Signal()
+            m.d.sync += is_fresh.eq(self.issued.ready)
+            attention &= is_fresh
+
         stage = Stage(m, live)
         stall_on, drop_on = stage.stall_on, stage.drop_on
         interrupted = stall_on("stopping", self.run.stopping & may_stop, Cause.BRANCH)
-        diverted = drop_on("diverted", starts_reduction & scheduler.attention, Cause.BRANCH)
+        diverted = drop_on("diverted", starts_reduction & attention, Cause.BRANCH)
         stall_on("awaits_load", issued.awaits_load, Cause.MEMORY)
         stall_on("awaits_engine", ~self.follow.ready, Cause.DEREFERENCE)
         follows = stall_on("follows", needs.wants_follow, Cause.DEREFERENCE)
@@ -181,6 +187,7 @@ class Execute(wiring.Component):
             executed.loads.eq(Cat(step.load != Load.NONE, step.load_second)),
             executed.address.eq(load_store.address),
             executed.expects_unbound.eq(step.expect_unbound),
+            executed.binds.eq(step.store == Store.BIND),
         ]
         m.d.comb += [
             alu.operation.eq(step.alu),

@@ -82,6 +82,7 @@ def executed_layout(config: Config) -> data.StructLayout:
             "loads": 2,  # a bit for each result whose word will come from the heap instead
             "address": config.address_bits,
             "expects_unbound": 1,
+            "binds": 1,
             "wants_follow": 1,  # the value that the engine finds is for the register `followed`
             "followed": config.encoding.register_bits,
         }

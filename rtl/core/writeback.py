@@ -26,7 +26,7 @@ class WriteBack(wiring.Component):
                 "followed": In(answer_layout(config.address_bits)),
                 "written": Out(written_layout(config)),
                 "bind_failed": Out(1),
-                "bind_is_undone": Out(1),  # it overwrote a value, which microcode will put back
+                "bind_is_undone": Out(1),  # it met a value, which stays or will be put back
             }
         )
 
@@ -36,6 +36,7 @@ class WriteBack(wiring.Component):
         held = Signal.like(executed)
         m.d.sync += [
             held.eq(executed),
+            held.binds.eq(executed.fires & executed.binds),
             held.expects_unbound.eq(executed.fires & executed.expects_unbound),
         ]
         with m.If(executed.wants_follow):
@@ -59,6 +60,6 @@ class WriteBack(wiring.Component):
         overwritten = self.loaded[0]
         m.d.comb += [
             self.bind_failed.eq(held.expects_unbound & ~overwritten.has(Tag.UNBOUND)),
-            self.bind_is_undone.eq(self.bind_failed & ~overwritten.has(Tag.HOOK)),
+            self.bind_is_undone.eq(held.binds & ~overwritten.has(Tag.UNBOUND, Tag.HOOK)),
         ]
         return m

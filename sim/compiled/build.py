@@ -21,6 +21,7 @@ from ...host.machine import MachineError
 
 _HERE = Path(__file__).parent
 _FLAGS = ("-std=c++17", "-O1", "-shared", "-fPIC", "-fvisibility=hidden")
+_ONLY_AT_RUN_TIME = ("coverage.py", "events.py", "machine.py")
 _YOSYS_RESERVES = 4 << 30
 _BUILD_NEEDS = 2 << 30  # at most, beside that
 
@@ -51,7 +52,8 @@ def cached_library(
     stem: str, more_files: Iterable[Path], header: Callable[[], str], driver: Path
 ) -> Path:
     """`driver`, compiled with `header()` as design.h. A change to `more_files` makes it anew."""
-    own_files = (path for pattern in ("*.py", "*.cc", "*.h") for path in _HERE.glob(pattern))
+    own_files = {path for pattern in ("*.py", "*.cc", "*.h") for path in _HERE.glob(pattern)}
+    own_files -= {_HERE / name for name in _ONLY_AT_RUN_TIME}
     name = f"{stem}-{fingerprint([*own_files, *more_files])}"
     library = cache_folder() / f"{name}.so"
     if _is_whole(library):
