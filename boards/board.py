@@ -67,10 +67,13 @@ class Board:
     other_memory: str = "no SDRAM"  # ends the sentence "it has ...", if `sdram` is None
     cluster: Cluster | None = None
 
+    @property
+    def most_cores(self) -> int:
+        return self.cluster.most_cores if self.cluster else 1
+
     def with_cores(self, cores: int, cache_words: int | None = None) -> "Board":
-        most = self.cluster.most_cores if self.cluster else 1
-        if not self.cluster or cores > most:
-            raise BuildError(f"--cores is {cores}, and {self.name} has room for {most}")
+        if not self.cluster or cores > self.most_cores:
+            raise BuildError(f"--cores is {cores}, and {self.name} has room for {self.most_cores}")
         board = replace(self, sdram=self.cluster.sdram).with_sdram(cache_words)
         return replace(board, size=replace(board.size, cores=cores))
 

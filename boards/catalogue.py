@@ -1,5 +1,6 @@
 """Every board that `kl1 build` and `kl1 emulate` know."""
 
+from ..firmware.isa.cluster import CLUSTER_CLOCK_MHZ
 from .targets import ecpix5_85f, tang_primer_20k, ulx3s_45f, ulx3s_85f
 
 BOARDS = {
@@ -8,3 +9,7 @@ BOARDS = {
 }
 # The simulator has this board's heap, and cycles are turned into time at its clock.
 SIMULATED_BOARD = ulx3s_85f.BOARD
+
+
+def simulated_clock_mhz(cores: int) -> float:
+    return CLUSTER_CLOCK_MHZ if cores > 1 else SIMULATED_BOARD.clock_mhz

@@ -4,15 +4,17 @@ import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 
-from ..boards.catalogue import SIMULATED_BOARD
+from ..boards.catalogue import SIMULATED_BOARD, simulated_clock_mhz
 from ..firmware.isa.caches import CACHE_WORDS
-from ..host.statistics import hit_rate
+from ..firmware.isa.cluster import CLUSTER_CACHE_WORDS
+from ..host.explain.report import counted
+from ..host.statistics import ACTIVITIES, hit_rate
 from ..sim.analysis.measure.cycles import PARTS
 from ..sim.analysis.measure.programs import shipped
 from ..sim.analysis.measure.runs import Lab
 from ..sim.analysis.measure.speed import PIM_M_APPEND, UNFAIR_TO_NONE, measure_speed
 from .errors import UsageError, naming
-from .options import add_memory, cache_words, check_outputs
+from .options import add_memory, cache_words, check_outputs, cores
 from .progress import ProgressLine
 
 _BUSIEST = 5  # instructions in the table; the JSON has them all
@@ -21,6 +23,7 @@ _CACHE_COLUMNS = {
     "accesses": "accesses",
     "fetches": "fetched",
     "new_lines": "new",
+    "transfers": "transferred",
     "write_backs": "written back",
     "stall_cycles": "data",
     "code_stall_cycles": "code",
@@ -30,6 +33,11 @@ _CACHE_COLUMNS = {
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("names", metavar="NAME", nargs="*", help="only these benchmarks")
+    parser.add_argument(
+        "--parallel",
+        action="store_true",
+        help=f"run the parallel benchmarks (default: on {SIMULATED_BOARD.most_cores} cores)",
+    )
     add_memory(parser)
     parser.add_argument("--json", metavar="FILE", help="write the figures as JSON too")
     parser.add_argument(
@@ -39,18 +47,25 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     check_outputs({"--json": arguments.json})
-    cache, programs = cache_words(arguments), shipped("bench")
+    if arguments.parallel:
+        arguments.cores = arguments.cores or SIMULATED_BOARD.most_cores
+        arguments.memory = arguments.memory or "sdram"
+    cache, count = cache_words(arguments), cores(arguments)
+    speed_ups = arguments.parallel or count > 1
+    programs = shipped("parallel" if arguments.parallel else "bench")
     if unknown := [name for name in arguments.names if name not in programs]:
         raise UsageError(f"there is no benchmark {unknown[0]!r}; choose from {', '.join(programs)}")
     chosen = [programs[name] for name in dict.fromkeys(arguments.names or programs)]
     with ProgressLine("preparing the machine") as line:
         lab = Lab(lambda text: setattr(line, "text", text))
-        board = SIMULATED_BOARD
-        figures = measure_speed(lab, chosen, board.name, board.clock_mhz, arguments.schemes, cache)
+        board, clock_mhz = SIMULATED_BOARD.name, simulated_clock_mhz(count)
+        figures = measure_speed(
+            lab, chosen, board, clock_mhz, arguments.schemes, cache, count, speed_ups
+        )
     if arguments.json:
         with naming(arguments.json), open(arguments.json, "w") as file:
             file.write(json.dumps(figures, indent=2) + "\n")
-    sections = [_speed, _parts, _instructions]
+    sections = [_speed_ups, _activities] if speed_ups else [_speed, _parts, _instructions]
     sections += [_caches] * bool(cache) + [_schemes] * arguments.schemes + [_method]
     print("\n\n".join("\n".join(section(figures)) for section in sections))
     return 0
@@ -96,13 +111,47 @@ def _instructions(figures: dict) -> Iterator[str]:
         yield f"{name:<{width}}  {', '.join(shares)}"
 
 
-def _caches(figures: dict) -> Iterator[str]:
-    yield "The data cache's accesses and lines, and the cycles that each cache stalled"
+def _speed_ups(figures: dict) -> Iterator[str]:
+    def rates(row: dict) -> list[str]:
+        return [f"{row[key]:.2f}" for key in ("speed_up", "million_reductions_per_second")]
+
+    counts = ("reductions", "cycles_one_core", "cycles")
+    rows = [
+        [name, *(f"{row[key]:,}" for key in counts), *rates(row)]
+        for name, row in figures["programs"].items()
+    ]
+    rows.append([_MEAN, *[""] * len(counts), *rates(means := figures["geometric_mean"])])
+    count, clock_mhz, alone_mhz = figures["cores"], figures["clock_mhz"], simulated_clock_mhz(1)
+    yield f"Speed on {counted(count, 'core')} at {clock_mhz:g} MHz"
+    header = ["", "reductions", "cycles on one", f"on {count}", "speed-up", "million a second"]
+    yield from _columns([header, *rows])
+    yield f"Speed-ups are in cycles, against one core with SDRAM and a cache of {CACHE_WORDS:,}."
+    if clock_mhz != alone_mhz:
+        in_time = means["speed_up"] * clock_mhz / alone_mhz
+        yield f"That core's clock is {alone_mhz:g} MHz, so in time the mean is {in_time:.2f}."
+
+
+def _activities(figures: dict) -> Iterator[str]:
+    yield "Where the cores' time went, and the goals that moved between them"
     rows = []
     for name, row in figures["programs"].items():
-        counts = (f"{row['cache'][key]:,}" for key in _CACHE_COLUMNS)
+        total = row["cycles"] * figures["cores"]
+        shares = (f"{row['activities'][activity] / total:.1%}" for activity in ACTIVITIES)
+        rows.append([name, *shares, f"{sum(core['goals_received'] for core in row['cores']):,}"])
+    yield from _columns([["", *ACTIVITIES, "goals moved"], *rows])
+
+
+def _caches(figures: dict) -> Iterator[str]:
+    rows, columns = [], dict(_CACHE_COLUMNS)
+    if figures["cores"] > 1:
+        yield "Accesses, lines, and the cycles that each cache stalled, summed over the cores"
+    else:
+        yield "The data cache's accesses and lines, and the cycles that each cache stalled"
+        del columns["transfers"]
+    for name, row in figures["programs"].items():
+        counts = (f"{row['cache'][key]:,}" for key in columns)
         rows.append([name, f"{hit_rate(row['cache']):.2%}", *counts])
-    yield from _columns([["", "hits", *_CACHE_COLUMNS.values()], *rows])
+    yield from _columns([["", "hits", *columns.values()], *rows])
 
 
 def _schemes(figures: dict) -> Iterator[str]:
@@ -118,10 +167,14 @@ def _schemes(figures: dict) -> Iterator[str]:
 def _method(figures: dict) -> Iterator[str]:
     heap, speed = figures["heap_words"], figures["simulator_cycles_per_second"]
     yield f"Cycles are the simulated RTL's, in {heap:,} words of heap, collections included."
-    board, cache = figures["board"], figures["cache_words"]
+    board, cache, count = figures["board"], figures["cache_words"], figures["cores"]
     if cache:
-        yield f"Heap and code lie in a model of the SDRAM, with a data cache of {cache:,} words."
-    if cache in (None, CACHE_WORDS):
+        caches = "data caches" if count > 1 else "a data cache"
+        yield f"Heap and code lie in a model of the SDRAM, with {caches} of {cache:,} words."
+    if count > 1:
+        build = f"{SIMULATED_BOARD.most_cores} cores and caches of {CLUSTER_CACHE_WORDS:,}"
+        yield f"The clock is that of the {board} build with {build}. No board was run."
+    elif cache in (None, CACHE_WORDS):
         yield f"The clock is the {board} build's, placed and routed. No board was run."
     else:
         yield f"The clock is that of the {board} build with {CACHE_WORDS:,}. No board was run."

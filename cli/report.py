@@ -91,7 +91,7 @@ def _program(arguments: Namespace, system: System) -> Program | None:
         say(warning)
     stdin = Recording(sys.stdin.buffer if sys.stdin and not sys.stdin.isatty() else io.BytesIO())
     name = Path(arguments.files[0]).name
-    journal, images = Journal(system), {Reclaim.MRB: image}
+    journal, images = Journal(system), [image]
     return Program(name, image.sources, image.goal, stdin.replay, journal.replay, images=images)
 
 

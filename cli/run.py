@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 
-from ..boards.catalogue import SIMULATED_BOARD
+from ..boards.catalogue import simulated_clock_mhz
 from ..firmware.compiler.syntax.writer import name_bytes
 from ..firmware.isa.image import Image
 from ..host.execution import execute
@@ -62,7 +62,7 @@ def run(arguments: Namespace) -> int:
     else:
         prepare = partial(_machine, arguments, image)
         result = run_on(prepare, image, machine_options(arguments), arguments.args)
-        clock_mhz = SIMULATED_BOARD.clock_mhz
+        clock_mhz = simulated_clock_mhz(arguments.cores or 1)
     if result.message:
         say(result.message)
     if arguments.stats and result.outcome != Outcome.UNSUPPORTED:

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from ..firmware.isa.caches import CacheCount
-from ..firmware.isa.cluster import ClusterCount, CoreCount
+from ..firmware.isa.cluster import Activity, ClusterCount, CoreCount
 from ..firmware.isa.commands import Status, Tally, tally_address
 from ..firmware.isa.word import Cell
 from .machine import ClusterCounts, Options
 from .outcome import Outcome
 
 FORMAT_VERSION = 1
+ACTIVITIES = tuple(activity.name.lower() for activity in Activity)
 _REPORTED_CELLS = (Cell.LIST, Cell.VARIABLE, Cell.STRUCTURE, Cell.RC)
 _CLUSTER_COUNTS = (
     ClusterCount.REQUESTS,
@@ -84,7 +85,7 @@ def statistics(
 
 def misses(cache: Mapping[str, int]) -> int:
     """From the statistics' `cache`. A new line is not fetched, but it stalls, and so it counts."""
-    return cache["fetches"] + cache["new_lines"]
+    return cache["fetches"] + cache["new_lines"] + cache.get("transfers", 0)
 
 
 def hit_rate(cache: Mapping[str, int]) -> float:
@@ -94,3 +95,11 @@ def hit_rate(cache: Mapping[str, int]) -> float:
 def all_stalls(cache: Mapping[str, int]) -> int:
     """The cycles that the run took beyond block RAM with the same heap."""
     return sum(cache[count.name.lower()] for count in _STALLS)
+
+
+def activities(figures: Mapping) -> dict[str, int]:
+    """From a cluster's statistics, the cycles of all its cores by `Activity`, in that order."""
+    cores = figures["cores"]
+    lost = {"idle": sum(core["idle_cycles"] for core in cores)}
+    lost |= {name: figures["cluster"][f"{name}_cycles"] for name in ACTIVITIES[Activity.BUS :]}
+    return {"work": figures["cycles"] * len(cores) - sum(lost.values()), **lost}

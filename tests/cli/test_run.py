@@ -192,3 +192,18 @@ def test_summary():
     assert summary(figures, 50.0).splitlines()[2:] == [
         "97.5% hits in a data cache of 1,024 words, 456 cycles stalled for the SDRAM"
     ]
+
+
+def test_a_clusters_summary():
+    figures = json.loads((STORED / "statistics-1.json").read_text())
+    figures.update(reductions=1000, cycles=5000, cores=[{"idle_cycles": 500}] * 2)
+    figures["cache"] = {"words": 1024, "accesses": 2000, "fetches": 30, "new_lines": 20}
+    figures["cache"]["transfers"] = 50
+    figures["cluster"] = {"bus_cycles": 700, "memory_cycles": 200, "collection_cycles": 100}
+    first, _, *others = summary(figures, 25.0).splitlines()
+    assert first.endswith("200.0 us on the board at 25 MHz") and others == [
+        "95.0% hits in data caches of 1,024 words",
+        "the time of 2 cores: work 80%, idle 10%, bus 7%, memory 2%, collection 1%",
+    ]
+    figures["cores"] *= 4  # which no board holds
+    assert "200.0 us at 25 MHz" in summary(figures, 25.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import BinaryIO
 
-from ....firmware.compiler.loader import load
+from ....firmware.compiler.loader import for_cores, load
 from ....firmware.compiler.syntax.source import Source
 from ....firmware.isa.image import Image
 from ....firmware.isa.schemes import Reclaim
@@ -23,12 +23,15 @@ class Program:
     stdin: Callable[[], BinaryIO] = io.BytesIO
     system: Callable[[], System] = System
     expected: bytes | None = None
-    images: dict[Reclaim, Image] = field(default_factory=dict)
+    images: list[Image] = field(default_factory=list)
 
-    def image(self, reclaim: Reclaim = Reclaim.MRB) -> Image:
-        if reclaim not in self.images:
-            self.images[reclaim] = load(self.sources, self.goal, reclaim)[0]
-        return self.images[reclaim]
+    def image(self, reclaim: Reclaim = Reclaim.MRB, cores: int = 1) -> Image:
+        for image in self.images:
+            if (image.reclaim, bool(image.cluster)) == (reclaim, cores > 1):
+                return image
+        plain = self.image(reclaim) if cores > 1 else load(self.sources, self.goal, reclaim)[0]
+        self.images.append(image := for_cores(plain, cores))
+        return image
 
 
 def shipped(folder: str) -> dict[str, Program]:

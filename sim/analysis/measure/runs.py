@@ -12,7 +12,7 @@ from ....host.execution import execute
 from ....host.machine import BOARD_HEAP_WORDS, Machine, Options, fits
 from ....host.outcome import Outcome, Result
 from ....host.services.requests import Host
-from ...compiled.machine import Simulator
+from ...compiled.machine import Simulator, Timeline
 from .programs import Program
 
 Profile = dict[tuple[int, Cause], int]
@@ -27,6 +27,7 @@ class Run:
     result: Result
     profile: Profile
     seconds: float  # of this process's CPU time
+    timeline: Timeline | None = None  # of a cluster
 
     @property
     def figures(self) -> dict:
@@ -56,17 +57,19 @@ class Lab:
         share: Share = Share.OFF,
         max_cycles: int | None = None,
         cache: int = 0,
+        cores: int = 1,
     ) -> Run:
-        """On the RTL: in block RAM, or in SDRAM behind a data cache of `cache` words."""
-        options = Options(heap, max_cycles, share, cache_words=cache)
+        """On the RTL: in block RAM, or in SDRAM behind data caches of `cache` words each."""
+        options = Options(heap, max_cycles, share, cache_words=cache, cores=cores)
         if (key := (program, reclaim, options)) not in self._runs:
-            image, machine = program.image(reclaim), Simulator(profile=True)
-            machine.prepare(sdram=bool(cache))  # a build is no part of the run's time
+            image, machine = program.image(reclaim, cores), Simulator(profile=True)
+            machine.prepare(bool(cache), cores)  # a build is no part of the run's time
             started = time.process_time()
             result = self.execute(machine, program, image, options)
             seconds = time.process_time() - started
             profile = machine.profile() if fits(image, options) else {}
-            self._runs[key] = Run(result, profile, seconds)
+            timeline = machine.timeline() if profile and cores > 1 else None
+            self._runs[key] = Run(result, profile, seconds, timeline)
         return self._runs[key]
 
     def execute(self, machine: Machine, program: Program, image: Image, options: Options) -> Result:
@@ -75,6 +78,8 @@ class Lab:
         title += f", {options.heap_words:,} words"
         if options.cache_words:
             title += f" behind a cache of {options.cache_words:,}"
+        if options.cores > 1:
+            title += f", {options.cores} cores"
         self.tell(title)
         output, errors = io.BytesIO(), io.BytesIO()
         host = Host(image.atoms, program.stdin(), output, errors, program.system())
