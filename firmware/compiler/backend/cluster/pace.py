@@ -2,17 +2,16 @@
 
 # A busy core leaves woken goals for up to this long, so that a stream's reader finds many cells.
 SLICE = 200_000
-REST = 400
+# It tries again after this long what it could not do in the middle of a library call.
+RETRY = 100
 # Having handed over a goal, it is ready to do so again after this long.
 AFTER_GIVING = 50
-# It tries again after this long what it could not do.
-RETRY = 100
-# A search of the stack that finds nothing earns it this long for each word that it passed.
-REST_PER_WORD = 32
+# Having found none to hand over, it rests, and longer for each word of its stack that it searched.
+REST, REST_PER_WORD = 400, 32
+# It hands over at most so many woken goals at once.
+BATCH = 16
 
 # A hand-over was worth its cost if both cores then stayed busy for this long. Otherwise the one
 # that fell idle waits before it asks again: twice as long as the last time, within these limits.
-WORTHWHILE = 600
+WORTHWHILE = 1500
 LEAST_BACKOFF, MOST_BACKOFF = 16, 8000
-BATCH = 16
-TOP = 1

@@ -39,6 +39,12 @@ def emit_pieces(a: Assembly) -> None:
         a.compute(_END, _END, Op.MIN, _AT)
         a.write(Shared.FRONTIER, _END)
 
+    # Once half the heap is in use, the readers of this core's streams get their turn at each piece.
+    a.read(T, Block.ROOTS)
+    a.compute(T, T, Op.SUBTRACT, _END)
+    a.if_below(_END, T, "has_piece")
+    a.put(Special.SLICE, ZERO)
+    a.place("has_piece")
     a.read(_OLD_END, Block.PIECE_END)
     a.unless_same(_OLD_END, _START, "leave_piece")
     a.get(_START, Special.FRONTIER)  # the new piece adjoins the old

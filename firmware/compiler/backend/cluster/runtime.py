@@ -18,6 +18,7 @@ from .collection import emit_collection
 from .handover import emit_handover, emit_hole
 from .idling import emit_host_release, emit_idling
 from .pieces import emit_pieces
+from .posting import emit_posting
 
 U, V, *_ = SPARE
 _PARKED = number(Flag.PARKED.of_first())
@@ -62,7 +63,7 @@ class ClusterRuntime(Runtime):
         self._attend()
         self._run_woken_goals()
         self._take_host()
-        for emit in (emit_idling, emit_handover, emit_pieces, emit_collection):
+        for emit in (emit_idling, emit_handover, emit_posting, emit_pieces, emit_collection):
             emit(self.assembly)
 
     def _attend(self) -> None:
