@@ -123,11 +123,13 @@ class SnoopBus(wiring.Component):
         lenders = Mux(exclusive, holders, lowest(holders))
 
         # A victim that is in no other cache moves to one whose set is empty, or is emptied now.
+        # Under the lock it must not, as that cache's core could then change it.
         has_victim = (asker & self.filled & ~holders).any()
         emptied, empty = Mux(exclusive, holders, 0), ~self.filled & quiet & self.in_use
         heirs = Mux(emptied.any(), emptied, empty)
         heir = Signal.like(asker, name="heir")
-        m.d.comb += heir.eq(Mux(has_victim & (asker & self.owners).any(), lowest(heirs), 0))
+        may_move = has_victim & (asker & self.owners).any() & ~self.lock.any()
+        m.d.comb += heir.eq(Mux(may_move, lowest(heirs), 0))
         fetches = (holders == 0) & ~served.is_new
         return Decision(exclusive, lenders, fetches, heir, writes_back=has_victim & (heir == 0))
 
@@ -136,11 +138,15 @@ class SnoopBus(wiring.Component):
         for index, cache in enumerate(self.caches):
             inherits = decision.heir[index]
             m.d.comb += [
-                cache.line.eq(Mux(inherits, self.victim, served.line)),
+                cache.served.eq(served.line),
                 cache.first_beat.eq(served.first_beat),
+                cache.tag.eq(
+                    Mux(inherits, self.victim, served.line)[self.geometry.untagged_bits :]
+                ),
             ]
             m.d.sync += [
                 cache.take.eq(goes & (asker[index] | inherits)),
+                cache.has_asked.eq(asker[index]),
                 cache.lend.eq(goes & decision.lenders[index]),
                 cache.valid.eq(asker[index] | inherits | ~decision.exclusive),
                 cache.owned.eq(asker[index] & decision.exclusive | inherits),

@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...firmware.isa.word import Tag
 from ..cache.rows import CachedRows, Geometry, RamMaker
+from ..layouts import among
 from ..memory.block_ram import BlockRam
 from ..memory.ports import INTENT
 from ..sdram.bus import BEAT_BITS, LINE_BEATS
@@ -37,10 +38,12 @@ class SnoopPort(wiring.Signature):
     """A cache on the bus. It `asks` for a line that it has missed, until it gets an order.
 
     A cycle after `snooped` names a line, `entry` is what the cache has in that line's set.
-    If the cache `is_quiet`, it may be told in the next cycle to `take` or to `lend`, or both.
-    Its entry then becomes `line`, with `valid` and `owned` as given, and in
-    the four cycles after that it shows the set's old beats on `beat`, from the `first_beat` on.
-    If it takes, the new beats are `filled` in the same order, each after its old one was shown.
+    If the cache `is_quiet` for the set of the line `served`, it may be told in the next cycle to
+    `take` or to `lend`, or both. Its entry then gets the `tag` of the cycle before, `valid` and
+    `owned`, and in the next four cycles it shows the set's old beats on `beat`, from `first_beat`.
+
+    If it takes, the new beats are `filled` in the same order. Unless it `has_asked`, each comes in
+    the cycle after the old one was shown.
     """
 
     def __init__(self, geometry: Geometry) -> None:
@@ -51,7 +54,9 @@ class SnoopPort(wiring.Signature):
                 "snooped": In(geometry.line_bits),
                 "entry": Out(entry_layout(geometry)),
                 "is_quiet": Out(1),
-                "line": In(geometry.line_bits),
+                "served": In(geometry.line_bits),
+                "tag": In(geometry.tag_bits),
+                "has_asked": In(1),
                 "first_beat": In(BEAT_BITS),
                 "take": In(1),
                 "lend": In(1),
@@ -77,6 +82,8 @@ class CoherentCache(CachedRows):
 
     def __init__(self, geometry: Geometry, make_ram: RamMaker = BlockRam) -> None:
         self.state = Signal(CoherentState)
+        self.ordered_line = Signal(geometry.line_bits)
+        self.took = Signal()  # it was told to take in the last cycle
         self.arrived = Signal(LINE_BEATS)  # the beat that was written in the last cycle
         self.entry = entry_layout(geometry)
         self.snoop_tags = make_ram(self.entry.size, geometry.sets)
@@ -103,8 +110,8 @@ class CoherentCache(CachedRows):
             *(port.stall.eq(stall) for port in self.banks),
         ]
         self._ask(m, intent)
-        self._snoop(m, is_ordered)
         is_last_shown = self._show(m, is_ordered)
+        self._snoop(m, is_ordered, is_last_shown)
         may_hit = self._fill(m)
 
         with m.If(is_ordered):
@@ -152,17 +159,26 @@ class CoherentCache(CachedRows):
             request.is_new.eq(self.is_new),
         ]
 
-    def _snoop(self, m: Module, is_ordered: Value) -> None:
+    def _snoop(self, m: Module, is_ordered: Value, is_last_shown: Value) -> None:
+        """A cache that has asked is left alone until its line has come and it has run. Any other
+        may show the next line as soon as it has shown the last, unless that is in the same set."""
         m.submodules.snoop_tags = self.snoop_tags
-        bus, line = self.bus, self.filling_line
-        may_lend = (self.state == CoherentState.RUN) | (self.state == CoherentState.ASK)
+        bus, state, line, has_asked = self.bus, self.state, self.ordered_line, Signal()
+        self.registers["has_asked"] = has_asked
+        is_settled = among(state, CoherentState.RUN, CoherentState.ASK) & (
+            self.absent == self.arrived
+        )
+        is_free = ~has_asked & ((state != CoherentState.SHOW) | is_last_shown)
+        is_other_set = self._set_of(bus.served) != self._set_of(self.filling_line)
         m.d.comb += [
             self.snoop_tags.port.read_address.eq(self._set_of(bus.snooped)),
             bus.entry.eq(self.snoop_tags.port.read_data),
-            bus.is_quiet.eq(may_lend & ~is_ordered & (self.absent == self.arrived)),
+            bus.is_quiet.eq(~is_ordered & (is_settled | is_free & is_other_set)),
         ]
+        with m.If(is_ordered):
+            m.d.sync += has_asked.eq(bus.has_asked)
         with m.If(bus.is_quiet):
-            m.d.sync += line.eq(bus.line)
+            m.d.sync += line.eq(Cat(bus.served[: self.geometry.untagged_bits], bus.tag))
         for tags in (self.snoop_tags, *(each.tags for each in (*self.reads, *self.writes))):
             m.d.comb += [
                 tags.port.write_enable.eq(is_ordered),
@@ -177,13 +193,13 @@ class CoherentCache(CachedRows):
         beat, shown = Signal(BEAT_BITS), Signal(BEAT_BITS)
         self.registers |= {"show_beat": beat, "shown": shown}
         rams = [ram.port for ram in self.rams]
-        with m.If(self.bus.is_quiet):
-            m.d.sync += beat.eq(self.bus.first_beat)
         with m.If(is_ordered | (self.state == CoherentState.SHOW)):
             m.d.sync += [beat.eq(beat + 1), shown.eq(shown + 1)]
             m.d.comb += [
-                r.read_address.eq(Cat(beat, self._set_of(self.filling_line))) for r in rams
+                r.read_address.eq(Cat(beat, self._set_of(self.ordered_line))) for r in rams
             ]
+        with m.If(self.bus.is_quiet):
+            m.d.sync += beat.eq(self.bus.first_beat)
         m.d.comb += self.bus.beat.eq(Cat(ram.read_data for ram in rams))
         return shown == LINE_BEATS - 1
 
@@ -192,11 +208,11 @@ class CoherentCache(CachedRows):
         Gives whether the access that missed can hit in the next cycle."""
         bus, arrived = self.bus, self.arrived
         beat = self.registers["fill_beat"] = Signal(BEAT_BITS, name="fill_beat")
-        m.d.sync += [arrived.eq(bus.fills << beat), self.absent.eq(self.absent & ~arrived)]
-        with m.If(bus.is_quiet):
-            m.d.sync += beat.eq(bus.first_beat)
-        with m.If(bus.take):
-            m.d.sync += self.absent.eq(-1)
+        m.d.sync += [
+            self.took.eq(bus.take),
+            arrived.eq(bus.fills << beat),
+            self.absent.eq(self.absent & ~arrived),
+        ]
         with m.If(bus.fills):
             m.d.sync += beat.eq(beat + 1)
             for ram, row in zip(self.rams, bus.filled, strict=True):
@@ -205,6 +221,13 @@ class CoherentCache(CachedRows):
                     ram.port.write_address.eq(Cat(beat, self._set_of(self.filling_line))),
                     ram.port.write_data.eq(row),
                 ]
+        with m.If(self.took):  # no sooner, as the last line's last beat may be arriving
+            m.d.sync += [
+                self.filling_line.eq(self.ordered_line),
+                beat.eq(self.registers["show_beat"] - 1),
+                self.absent.eq(-1),
+                arrived.eq(0),
+            ]
         to_come = self.absent & ~arrived
         has_room_to_write = (to_come & ~(bus.fills << beat)) == 0
         return Mux(bus.request.writes, has_room_to_write | ~bus.fills, 1) & ~to_come.all()
