@@ -13,9 +13,19 @@ from ..firmware.isa.schemes import Reclaim, Share, scheme_name
 from ..host.machine import MAX_HEAP_WORDS
 from ..host.outcome import DIFFERENCE_STATUS
 from ..sim.check.fuzz.campaign import Failure, run_campaign, shrunk
-from ..sim.check.fuzz.trial import Fault, TooLong, Totals, Trial, check
+from ..sim.check.fuzz.findings import Fault, TooLong, Totals
+from ..sim.check.fuzz.meetings import Meetings
+from ..sim.check.fuzz.settings import Trial
+from ..sim.check.fuzz.trial import check
 from .errors import UsageError, naming, say
-from .options import add_arguments, add_machine_options, add_stalls, cache_words, whole_number
+from .options import (
+    add_arguments,
+    add_machine_options,
+    add_stalls,
+    cache_words,
+    cores,
+    whole_number,
+)
 from .progress import ProgressLine
 
 _MOST_JOBS = 256
@@ -28,7 +38,13 @@ def configure(parser: ArgumentParser) -> None:
         "files", metavar="FILE", nargs="*", help="check this program, and no random ones"
     )
     for option, least, most, default, summary in (
-        ("--seed", 0, (1 << 64) - 1, 1, "the same seed gives the same programs"),
+        (
+            "--seed",
+            0,
+            (1 << 64) - 1,
+            1,
+            "chooses the programs, or with FILE the cores' turns",
+        ),
         ("--programs", 1, 10**9, 100, "how many to try"),
         ("--jobs", 1, _MOST_JOBS, min(_MOST_JOBS, os.cpu_count() or 1), "how many at once"),
     ):
@@ -47,7 +63,10 @@ def configure(parser: ArgumentParser) -> None:
         "--leaks", action="store_true", help="with FILE: every cell in use must be reachable"
     )
     add_arguments(parser)
-    parser.epilog = "Without --heap, each program starts in a small heap that grows until it fits."
+    parser.epilog = (
+        "Without --heap, each program starts in a small heap that grows until it fits. With "
+        "--cores, each random program draws its own --reclaim, --share and --cache, unless given."
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -58,6 +77,7 @@ def run(arguments: Namespace) -> int:
         stress=arguments.collect_always,
         cache_words=cache_words(arguments),
         stalls=arguments.stalls,
+        cores=cores(arguments),
         heap=arguments.heap,
         max_instructions=arguments.max_cycles,
     )
@@ -66,13 +86,15 @@ def run(arguments: Namespace) -> int:
     for option in _ONLY_WITH_FILES:
         if getattr(arguments, option):
             raise UsageError(f"--{option} needs a FILE; a random program brings its own")
+    given = {"reclaim": arguments.reclaim, "share": arguments.share, "cache_words": arguments.cache}
+    drawn = [name for name, value in given.items() if value is None]
     with ProgressLine("preparing the machine") as line:
 
         def progress(totals: Totals) -> None:
             line.text = f"{totals.programs:,} of {arguments.programs:,} programs"
 
         totals, failure = run_campaign(
-            settings, arguments.seed, arguments.programs, arguments.jobs, progress
+            settings, arguments.seed, arguments.programs, arguments.jobs, progress, drawn
         )
         if failure:
             line.say(f"program {failure.index + 1} of seed {arguments.seed}: {failure.fault.kind}")
@@ -95,6 +117,7 @@ def _check_files(arguments: Namespace, settings: Trial) -> int:
         goal=arguments.goal,
         args=tuple(arguments.args),
         leaks=arguments.leaks,
+        turns=arguments.seed,
         room=arguments.room or settings.room,
         max_reductions=_MOST_REDUCTIONS,
     )
@@ -119,8 +142,19 @@ def _summary(totals: Totals) -> str:
         f"  reductions: {totals.reductions:,}\n"
         f"  suspensions: {totals.suspensions:,}\n"
         f"  collections: {totals.collections:,}\n"
+        f"{_meetings(totals.meetings) * totals.coverage.clustered}"
         f"  microcode coverage: {steps} of {all_steps} microinstructions, "
         f"{ways} of {all_ways} ways out of them"
+    )
+
+
+def _meetings(meetings: Meetings) -> str:
+    return (
+        f"  goals moved to a core's inbox: {meetings.moves:,}\n"
+        f"  bindings that woke another core's goals: {meetings.wakings:,}\n"
+        f"  bindings lost to another core: {meetings.lost_bindings:,}\n"
+        f"  values that came between a guard and its hook: {meetings.late_values:,}\n"
+        f"  notes whose goal another core had taken: {meetings.spent_notes:,}\n"
     )
 
 
@@ -148,6 +182,7 @@ def _options(trial: Trial) -> list[str]:
         *("--share", scheme_name(trial.share), *heap),
         *["--collect-always"] * trial.stress,
         *["--memory", "sdram", "--cache", str(trial.cache_words)] * bool(trial.cache_words),
+        *["--cores", str(trial.cores), "--seed", str(trial.turns)] * (trial.cores > 1),
         *["--stalls", str(trial.stalls)] * (trial.stalls is not None),
         *["--leaks"] * trial.leaks,
     ]

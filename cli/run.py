@@ -24,8 +24,10 @@ from .options import (
     add_machine_options,
     cache_words,
     check_outputs,
+    cores,
     load_image,
     machine_options,
+    whole_number,
 )
 from .progress import ProgramStream, ProgressLine
 from .summary import summary
@@ -50,6 +52,12 @@ def configure(parser: ArgumentParser) -> None:
         "--audit",
         action="store_true",
         help="on the model, check the heap after a sample of the reductions, and each collection",
+    )
+    parser.add_argument(
+        "--seed",
+        metavar="N",
+        type=whole_number(0, (1 << 64) - 1),
+        help="on the model with --cores, chooses the turns that the cores take (default: 0)",
     )
     add_arguments(parser)
 
@@ -78,6 +86,8 @@ def _check(arguments: Namespace) -> None:
         if getattr(arguments, option) and arguments.on not in machines:
             needed = " or ".join(f"--on {machine}" for machine in machines)
             raise UsageError(f"--{option} works only with {needed}, not --on {arguments.on}")
+    if arguments.seed is not None and (arguments.on != "model" or cores(arguments) == 1):
+        raise UsageError("--seed works only with --on model and --cores of 2 or more")
     if arguments.on == "board" and not arguments.port:
         raise UsageError("--on board needs --port, the board's serial port, as in /dev/ttyUSB0")
     cache_words(arguments)
@@ -142,9 +152,11 @@ def _machine(arguments: Namespace, image: Image, stack: ExitStack) -> Machine:
 
         return Simulator(on_retire=on_retire, vcd=arguments.vcd)
     if image.cluster:
+        from ..sim.check.audit.cluster import ClusterAudit
         from ..sim.model.cluster.machine import ClusterModel
 
-        return ClusterModel(on_retire)
+        audit = ClusterAudit(image) if arguments.audit else None
+        return ClusterModel(on_retire, audit, arguments.seed or 0)
     from ..sim.model.machine import Model
 
     if arguments.audit:

@@ -6,27 +6,27 @@ from typing import Any
 Way = tuple[int, bool]  # a microinstruction's address, and whether it branched
 
 
-def _steps() -> tuple[Any, ...]:
+def _steps(clustered: bool) -> tuple[Any, ...]:
     from ...firmware.microcode.kl1.program import microprogram  # Amaranth is slow to import
 
-    return microprogram().steps
+    return microprogram(clustered).steps
 
 
 @dataclass(frozen=True)
 class Coverage:
     reached: frozenset[Way] = frozenset()
+    clustered: bool = False  # the addresses are those of a cluster's microprogram
 
     def __or__(self, other: "Coverage") -> "Coverage":
-        return Coverage(self.reached | other.reached)
+        return Coverage(self.reached | other.reached, self.clustered or other.clustered)
 
-    @staticmethod
-    def possible() -> list[Way]:
-        steps = _steps()
+    def possible(self) -> list[Way]:
+        steps = _steps(self.clustered)
         return [(address, way) for address, step in enumerate(steps) for way in sorted(step.ways())]
 
     def missed(self) -> list[str]:
         """Such as `splice+1 branches` and `wake goes on`."""
-        steps = _steps()
+        steps = _steps(self.clustered)
         return [
             f"{steps[address].name} {'branches' if branched else 'goes on'}"
             for address, branched in self.possible()
@@ -35,7 +35,7 @@ class Coverage:
 
     def steps(self) -> tuple[int, int]:
         """How many microinstructions were reached, and how many there are."""
-        return len({address for address, _ in self.reached}), len(_steps())
+        return len({address for address, _ in self.reached}), len(_steps(self.clustered))
 
     def ways(self) -> tuple[int, int]:
         """The same, counting each branch both ways."""

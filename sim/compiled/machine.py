@@ -179,7 +179,8 @@ class Simulator(PortMachine):
 
     def coverage(self) -> Coverage:
         ways = (divmod(at, 2) for at, count in enumerate(self._coverage) if count)
-        return Coverage(frozenset((address, bool(branched)) for address, branched in ways))
+        reached = frozenset((address, bool(branched)) for address, branched in ways)
+        return Coverage(reached, clustered=self._cores > 1)
 
     def _drain(self, events: bool) -> "array[int]":
         words = _zeros(self._driver.kl1_drain(self._core, events, None))

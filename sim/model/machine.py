@@ -22,7 +22,7 @@ from . import (  # noqa: F401 (importing these fills MEANINGS)
 )
 from .state import MEANINGS, Halt, Meaning, State, Unusable
 
-_PROGRESS_STEPS = 1 << 16
+PROGRESS_STEPS = 1 << 16
 
 
 class Model(Machine):
@@ -57,7 +57,7 @@ class Model(Machine):
             if retired and self.on_retire:
                 self.on_retire(retired)
             done = self.state.counts[Status.INSTRUCTIONS]
-            if progress and done % _PROGRESS_STEPS == 0:
+            if progress and done % PROGRESS_STEPS == 0:
                 progress(done)
 
     def steps(self, host: Host, recording: bool = True) -> Iterator[Retired | None]:
@@ -87,7 +87,7 @@ class Model(Machine):
                 self._flow(instruction)
             else:
                 m.pc = branch
-            if recording or counts[Status.INSTRUCTIONS] % _PROGRESS_STEPS == 0:
+            if recording or counts[Status.INSTRUCTIONS] % PROGRESS_STEPS == 0:
                 yield record
 
     def _flow(self, instruction: Instruction) -> None:

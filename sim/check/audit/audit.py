@@ -8,7 +8,7 @@ that the counters are right.
 """
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ....firmware.compiler.syntax.terms import Place
 from ....firmware.isa.image import Image
@@ -48,7 +48,9 @@ class Audit:
         self.leaks = leaks and image.reclaim != Reclaim.NONE
         self.every, self.effort = every, effort
         self.checks = 0
-        self._arities = {routine.entry: routine.key.arity for routine in image.routines}
+        self._arities: dict[int | None, int] = {
+            routine.entry: routine.key.arity for routine in image.routines if routine.entry
+        }
         self._constants = array("Q", image.constants)
         self._unchecked = self._stride = 0
 
@@ -63,12 +65,18 @@ class Audit:
 
     def check(self, following: int) -> None:
         """Looks now. `following` is the address of the code that runs next."""
-        state, accounts = self._state, self._accounts
+        roots = [*self._stack(), *self._registers(self._state, following)]
+        self._look(roots, self._state.memory.frontier)
+
+    def _registers(self, state: State, following: int | None) -> list[tuple[int, Holder]]:
         arguments = range(FIRST_ARGUMENT, FIRST_ARGUMENT + self._arities.get(following, 0))
-        registers = [(state.registers[r], register_name(r)) for r in (*_ROOT_REGISTERS, *arguments)]
+        return [(state.registers[r], register_name(r)) for r in (*_ROOT_REGISTERS, *arguments)]
+
+    def _look(self, roots: list[tuple[int, Holder]], frontier: int) -> None:
+        state, accounts = self._state, self._accounts
         try:
-            census = Census(state, accounts.cells)
-            census.add_roots([*self._stack(), *registers])
+            census = Census(state, frontier, accounts.cells, bool(self.image.cluster))
+            census.add_roots(roots)
             for block in accounts.cells.values():
                 if block.cell == Cell.GOAL:
                     census.add_goal(block.address)
@@ -78,7 +86,8 @@ class Audit:
                 census.add_garbage(
                     [b for at, b in accounts.cells.items() if at not in census.cells]
                 )
-            self._conclude(census)
+            self._check_cells(census)
+            self._rest(self._check_accounts(frontier) + len(roots) // 2)
         except Violation as violation:
             raise self._error(violation) from None
 
@@ -90,34 +99,44 @@ class Audit:
 
     def released(self, block: Block) -> None:
         try:
-            self._accounts.release(block)
+            self._accounts.release(block, self._state.memory.room())
         except Violation as violation:
             raise self._error(violation) from None
 
     def compacted(self) -> None:
         state, memory = self._state, self._state.memory
         try:
-            census = Census(state, None)
+            census = Census(state, memory.frontier, None, bool(self.image.cluster))
             census.add_roots(self._stack())
             for address in range(memory.start, memory.frontier):
-                if tag_of(state.heap[address]) == Tag.GOAL:
+                if tag_of(census.heap[address]) == Tag.GOAL:
                     census.add_goal(address)
             self._accounts = Accounts(memory, census.cells, merging=state.share == Share.AFTER_GC)
-            self._conclude(census)
+            self._check_cells(census)
+            self._rest(self._accounts.check() + (memory.limit - memory.stack) // 2)
         except Violation as violation:
             raise self._error(violation) from None
 
     def _stack(self) -> Iterator[tuple[int, Holder]]:
         memory = self._state.memory
-        return ((memory.words[at], at) for at in range(memory.stack, memory.limit))
+        return self._words(range(memory.stack, memory.limit))
 
-    def _conclude(self, census: Census) -> None:
-        image, memory = self.image, self._state.memory
-        if (constants := memory.words[image.constants_start : memory.start]) != self._constants:
+    def _words(self, addresses: Iterable[int]) -> Iterator[tuple[int, Holder]]:
+        heap = self._state.memory.whole_heap()
+        return ((heap[at], at) for at in addresses)
+
+    def _check_accounts(self, frontier: int) -> int:
+        return self._accounts.check()
+
+    def _check_cells(self, census: Census) -> None:
+        image = self.image
+        if (constants := census.heap[image.constants_start : census.start]) != self._constants:
             at = next(at for at, word in enumerate(constants) if word != self._constants[at])
             raise Violation("constants", image.constants_start + at, "it has been overwritten")
         check_pointers(census, image.reclaim, self._accounts.cramped)
-        work = self._accounts.check() + (memory.limit - memory.stack) // 2
+
+    def _rest(self, work: int) -> None:
+        """A check has passed, and has visited so many cells."""
         self.checks += 1
         self._unchecked, self._stride = 0, self.every or 1 + work // self.effort
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from ....firmware.isa.cluster import FRAME_TAG
 from ....firmware.isa.schemes import Reclaim
 from ....firmware.isa.word import (
     MRB,
@@ -51,9 +52,13 @@ def describe(block: Block) -> str:
 class Census:
     """`known` are the cells in use. Without them, the heap is taken to be just compacted."""
 
-    def __init__(self, state: State, known: Mapping[int, Block] | None) -> None:
-        self.heap = state.heap
-        self.start, self.frontier = state.memory.start, state.memory.frontier
+    def __init__(
+        self, state: State, frontier: int, known: Mapping[int, Block] | None, clustered: bool
+    ) -> None:
+        self.heap = state.memory.whole_heap()
+        self.start, self.frontier = state.memory.start, frontier
+        # A cluster's frames lie on stacks, and in records when they move.
+        self._in_goals = _ARGUMENT | {FRAME_TAG} if clustered else _ARGUMENT
         self.counting = state.reclaim == Reclaim.LRC
         self.known = known
         self.cells: dict[int, Block] = {}
@@ -64,7 +69,7 @@ class Census:
 
     def add_roots(self, roots: Iterable[tuple[int, Holder]]) -> None:
         for word, holder in roots:
-            if tag_of(word) not in _ARGUMENT:
+            if tag_of(word) not in self._in_goals:
                 at = holder if isinstance(holder, int) else 0
                 raise Violation("form", at, f"the root {holder} holds a {_tag_name(word)} word")
             if word & POINTER:
@@ -168,7 +173,7 @@ class Census:
         cell, end = block.address, block.address + block.words
         self._read(cell, cell + 1, cell + 2, _LINK)
         if block.cell == Cell.GOAL:
-            self._read(cell, cell + 2, end, _ARGUMENT)
+            self._read(cell, cell + 2, end, self._in_goals)
         else:
             self._read(cell, cell + NOTE_WORDS - 1, end, frozenset((Tag.TICKET,)))
 

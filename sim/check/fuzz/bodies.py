@@ -32,6 +32,9 @@ class Body:
         if pragma and self.chance.prioritised and self.chance.flip(0.35):
             amounts = [self.integer() if self.chance.flip(0.3) else literal(self.random, INT, 6)]
             suffix = f"@{self.random.choice(('lower_priority', 'priority'))}({amounts[0]})"
+        if pragma and self.chance.placing and self.chance.flip(self.chance.placing):
+            amounts.append(self.integer() if self.chance.flip(0.2) else self.node())
+            suffix += f"@node({amounts[-1]})"
         names = [self.scope.new(shape) for shape in shapes]
         text = template.format(*inputs, *names) + suffix
         self.add(text, [*inputs, *amounts], list(zip(names, shapes, strict=True)))
@@ -56,6 +59,9 @@ class Body:
 
     def integer(self) -> str:
         return f"~({self.expression()} + 0)"
+
+    def node(self) -> str:
+        return str(self.random.randrange(-1, self.chance.cores + 1))
 
     def expression(self) -> str:
         return expression(self.chance, lambda: self.scope.take(INT), in_guard=False)

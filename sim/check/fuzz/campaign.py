@@ -1,26 +1,44 @@
 """Tries many random programs, and shrinks the first that fails."""
 
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from multiprocessing import Pool
 from random import Random
+from typing import Any, NamedTuple
 
 from ....firmware.compiler.syntax.diagnostics import CompileError
 from ....firmware.compiler.syntax.source import Source
+from ....firmware.isa.schemes import Reclaim, Share
 from ...compiled.machine import Simulator
+from .findings import Fault, TooLong, Totals
 from .generator import generate
 from .program import GOAL, RandomProgram
+from .settings import Trial
 from .shrinking import shrink
-from .trial import Fault, TooLong, Totals, Trial, check
+from .trial import check
 
-MOST_REDUCTIONS = 1_000
-_ROOMS = (60, 80, 100, 130, 170, 220, 300)
+
+class _Scale(NamedTuple):
+    most_reductions: int
+    rooms: tuple[int, ...]
+    stress_odds: float
+    stressed_reductions: int  # a longer program takes too long with a collection after each
+
+
+_ONE_CORE = _Scale(1_000, (60, 80, 100, 130, 170, 220, 300), 0.25, 150)
+_CLUSTER = _Scale(300, (500, 700, 1000, 1400), 0.1, 20)
 _THOROUGH_ODDS = 0.1
-_STRESS_ODDS = 0.25
-_STRESSED_REDUCTIONS = 150  # a longer program takes too long with a collection after each
+_CLUSTER_STALL_ODDS = 0.8
+_SEEDS = 1_000_000
+# A program for a cluster draws those of these that the user has left open.
+DRAWN = {
+    "reclaim": (Reclaim.MRB, Reclaim.MRB, Reclaim.LRC, Reclaim.LRC, Reclaim.NONE),
+    "share": (Share.OFF, Share.OFF, Share.OFF, Share.OFF, Share.AFTER_GC, Share.BETWEEN_GC),
+    "cache_words": (256, 256, 512, 1024, 4096),
+}
 _NAME = "random.kl1"
 
 
@@ -38,12 +56,14 @@ def run_campaign(
     programs: int,
     jobs: int = 1,
     progress: Callable[[Totals], None] | None = None,
+    drawn: Collection[str] = (),
 ) -> tuple[Totals, Failure | None]:
-    """`settings` is a trial with no sources. The result does not depend on `jobs`."""
+    """`settings` is a trial with no sources, and `drawn` are keys of `DRAWN`. The result does not
+    depend on `jobs`."""
     totals = Totals()
-    Simulator().prepare(sdram=bool(settings.cache_words))  # it is built once, not by each process
+    Simulator().prepare(bool(settings.cache_words), settings.cores)  # once, not in each process
     with ExitStack() as stack:
-        attempt = partial(try_program, settings, seed)
+        attempt = partial(try_program, settings, seed, drawn=drawn)
         results: Iterator[Totals | Failure] = map(attempt, range(programs))
         if min(jobs, programs) > 1:
             pool = Pool(min(jobs, programs), signal.signal, (signal.SIGINT, signal.SIG_IGN))
@@ -57,27 +77,31 @@ def run_campaign(
     return totals, None
 
 
-def try_program(settings: Trial, seed: int, index: int) -> Totals | Failure:
+def try_program(
+    settings: Trial, seed: int, index: int, drawn: Collection[str] = ()
+) -> Totals | Failure:
     random = Random(f"{seed}/{index}")
     stalls_by_turns = settings.stalls is None and not settings.cache_words
+    scale = _CLUSTER if settings.cores > 1 else _ONE_CORE
+    if settings.cores > 1:
+        settings = _for_cluster(settings, random, drawn)
     while True:
-        program = generate(random)
+        program = generate(random, settings.cores)
         trial = replace(
             settings,
             sources=(Source(_NAME, str(program).encode()),),
             goal=GOAL,
             stalls=index if stalls_by_turns and index % 2 else settings.stalls,
             leaks=program.linear,
-            room=random.choice(_ROOMS),
-            max_reductions=MOST_REDUCTIONS,
+            room=random.choice(scale.rooms),
+            max_reductions=scale.most_reductions,
             never_fails=True,
             thorough=random.random() < _THOROUGH_ODDS,
         )
         try:
             behaviour, totals = check(trial)
-            if (
-                behaviour.reductions or 0
-            ) < _STRESSED_REDUCTIONS and random.random() < _STRESS_ODDS:
+            is_short = (behaviour.reductions or 0) < scale.stressed_reductions
+            if is_short and random.random() < scale.stress_odds:
                 trial = replace(trial, stress=True)
                 totals += replace(check(trial)[1], programs=0, cut_short=0)
             return totals
@@ -87,6 +111,14 @@ def try_program(settings: Trial, seed: int, index: int) -> Totals | Failure:
             return Failure(index, program, trial, Fault("the compiler refuses it", str(error)))
         except Fault as fault:
             return Failure(index, program, trial, fault)
+
+
+def _for_cluster(settings: Trial, random: Random, drawn: Collection[str]) -> Trial:
+    choices: dict[str, Any] = {name: random.choice(values) for name, values in DRAWN.items()}
+    turns, stalls = random.randrange(_SEEDS), settings.stalls
+    if random.random() < _CLUSTER_STALL_ODDS and stalls is None:
+        stalls = turns
+    return replace(settings, turns=turns, stalls=stalls, **{name: choices[name] for name in drawn})
 
 
 def shrunk(failure: Failure) -> Failure:

@@ -14,10 +14,14 @@ from .actions import add_action
 from .bodies import Body
 from .guards import Facts, Guard, Habits, exclusive
 from .program import Clause, Goal, RandomProgram
+from .races import add_race
 from .scope import Chance, Scope
 from .shapes import ANY, ATOM, INT, Kind, Shape
 
 _DEEPEST_CALL = 3
+# The least and the most. A cluster takes longer to simulate, so its programs are smaller.
+_CLAUSES, _CLUSTER_CLAUSES = (4, 12), (1, 5)
+_CALLS, _CLUSTER_CALLS = (2, 5), (0, 2)
 
 Parameters = list[tuple[str, Shape]]
 
@@ -37,8 +41,8 @@ class Signature:
     outputs: Parameters  # a witness is the last, of the shape ANY
 
 
-def generate(random: Random) -> RandomProgram:
-    return _Generator(Chance(random)).program()
+def generate(random: Random, cores: int = 1) -> RandomProgram:
+    return _Generator(Chance(random, cores)).program()
 
 
 class _Generator:
@@ -46,7 +50,9 @@ class _Generator:
         self.chance, self.random = chance, chance.random
         self.predicates: dict[str, list[Clause]] = {}
         self.complete: list[Signature] = []
-        self.clauses_left = self.random.randint(4, 12)
+        self.clauses_left = self.random.randint(
+            *(_CLUSTER_CLAUSES if chance.cores > 1 else _CLAUSES)
+        )
 
     def program(self) -> RandomProgram:
         scope = Scope(self.chance)
@@ -54,8 +60,12 @@ class _Generator:
         scope.add("N", INT, atomic=True)
         while self.clauses_left > 0:
             self._call(body, self._predicate(body, depth=0))
-        for signature in self.random.choices(self.complete, k=self.random.randint(2, 5)):
+        calls = self.random.randint(*(_CLUSTER_CALLS if self.chance.cores > 1 else _CALLS))
+        for signature in self.random.choices(self.complete, k=calls):
             self._call(body, signature)
+        if self.chance.cores > 1 and not self.chance.linear:
+            for _ in range(self.random.randint(1, 2)):
+                add_race(body)
         rest = "Term"
         for name in scope.leftovers():
             whole, rest = rest, self.chance.name()
@@ -69,7 +79,8 @@ class _Generator:
     def _main(self) -> list[Goal]:
         undigested = [Goal("round(1, Answer)", ("Answer",))]
         plainer = [Goal("rounds(1, 0, Answer)", ("Answer",), undigested)]
-        goals = [Goal(f"rounds({self.random.randint(1, 3)}, 0, Answer)", ("Answer",), plainer)]
+        rounds = self.random.randint(1, 3) if self.chance.cores == 1 else 1 + self.chance.flip(0.2)
+        goals = [Goal(f"rounds({rounds}, 0, Answer)", ("Answer",), plainer)]
         extras = (
             "round(0, Term), digest(Term, 0, Digest), show(Term, Digest)",
             "round(0, Term), write(Term)",
@@ -172,6 +183,8 @@ class _Generator:
                 self._conditional(body, depth + 1)
             elif self.complete and self.chance.flip(0.2):
                 self._call(body, self.random.choice(self.complete))
+            elif self.chance.cores > 1 and not self.chance.linear and self.chance.flip(0.1):
+                add_race(body)
             else:
                 add_action(body)
         if smaller:

@@ -11,16 +11,18 @@ _OPERATORS = ("+", "+", "-", "-", "*", "/", "mod", "/\\", "\\/", "xor", "<<", ">
 _FUNCTIONS = ("min", "max")
 _UNARY = ("-", "\\", "abs")
 _LARGEST_OPERAND = 40_000  # no operation on two of these overflows
+_PLACING_ODDS = (0, 0.1, 0.3, 0.6)  # that a call has `@node`, in a program for a cluster
 
 
 class Chance:
     """What the parts of one program have in common."""
 
-    def __init__(self, random: Random) -> None:
-        self.random = random
+    def __init__(self, random: Random, cores: int = 1) -> None:
+        self.random, self.cores = random, cores
         self.linear = self.flip(0.3)
         self.prioritised = self.flip(0.3)
         self.shapes = random_shapes(random)
+        self.placing = random.choice(_PLACING_ODDS) if cores > 1 else 0
         self._numbers = count(1)
 
     def flip(self, probability: float) -> bool:

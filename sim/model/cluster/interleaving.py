@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from random import Random
 
-from greenlet import greenlet
+from greenlet import getcurrent, greenlet
 
 from ....firmware.isa.cluster import MOST_TIMER, TIMER_BITS, Flag, Special
 from ....firmware.isa.word import VALUE_MASK
@@ -18,25 +18,43 @@ _CALLS, _SUMMONS = Flag.HUNGRY.of_first(), Flag.PARKED.of_first()
 
 
 class Standstill(Exception):
-    """Every core waits for another, which the runtime should never allow."""
+    """The cores wait for each other, or go round in circles. The runtime should allow neither."""
 
 
 class World:
-    """The clock counts the instructions of all cores. No other acts while one has the lock."""
+    """The clock counts the instructions of all cores. No other acts while one has the lock.
 
-    def __init__(self, heap_words: int, seed: int) -> None:
+    After `patience` instructions and accesses, it takes the cores to be going round in circles.
+    """
+
+    def __init__(self, heap_words: int, seed: int, patience: int | None = None) -> None:
         self.words = empty_heap(heap_words)
         self.signals = self.clock = 0
         self.seats: list[Seat] = []
         self.left_in_turn = 0
         self.random = Random(seed)
+        self.patience = patience or 1 << 62
+        self._look: Callable[[], None] | None = None
+
+    def halt_all(self, look: Callable[[], None]) -> None:
+        """Halts the core whose turn it is. When all the others have halted too, or sleep, it
+        calls `look`, and they go on."""
+        self._look = look
+        next(seat for seat in self.seats if seat.greenlet is getcurrent()).sleep(self.is_halting)
+
+    def is_halting(self) -> bool:
+        return self._look is not None
 
     def next_turn(self) -> None:
         random = self.random
         while not (ready := [seat for seat in self.seats if not seat.is_waiting()]):
+            if look := self._look:
+                self._look = None
+                look()
+                continue
             deadlines = [seat.deadline for seat in self.seats if seat.deadline > self.clock]
             if not deadlines:
-                raise Standstill
+                raise Standstill("every core waits for another")
             self.clock = min(deadlines)
         self.left_in_turn = random.randrange(random.choice(_LONGEST_TURNS))
         random.choice(ready).greenlet.switch()
@@ -57,8 +75,18 @@ class Seat:
     def _let_others_act(self) -> None:
         world = self.world
         world.left_in_turn -= 1
-        if world.left_in_turn < 0 and not self.has_lock and not self._is_indivisible:
-            world.next_turn()
+        world.patience -= 1
+        if world.left_in_turn < 0:
+            if world.patience < 0:
+                raise Standstill("the cores go on, but the program does not end")
+            if not self.has_lock and not self._is_indivisible:
+                world.next_turn()
+
+    def sleep(self, is_waiting: Callable[[], bool]) -> None:
+        if is_waiting():
+            self.is_waiting = is_waiting
+            self.world.next_turn()
+            self.is_waiting = bool
 
     def __getitem__(self, address: int) -> int:
         self._let_others_act()
@@ -111,10 +139,7 @@ class Seat:
         def is_waiting() -> bool:
             return world.signals & mask == signals and (not timed or world.clock < self.deadline)
 
-        if is_waiting():
-            self.is_waiting = is_waiting
-            world.next_turn()
-            self.is_waiting = bool
+        self.sleep(is_waiting)
 
     def calls_for_attention(self, has_woken: bool) -> bool:
         world = self.world

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Protocol, cast
 
 from greenlet import getcurrent
 
@@ -13,11 +14,11 @@ from ....firmware.isa.registers import Register
 from ....host.machine import ClusterCounts, Machine, Options, Progress, loaded_words, settings
 from ....host.services.requests import Host
 from ...retired import Retired
+from ..machine import PROGRESS_STEPS
+from ..state import State
 from . import meanings  # noqa: F401 (importing it fills CLUSTER_MEANINGS)
 from .interleaving import Seat, World
 from .node import CellCounts, Node, NodeState
-
-_PROGRESS_STEPS = 1 << 16
 
 
 def summed_status(nodes: Sequence[Node], stopped: Node) -> list[int]:
@@ -29,65 +30,78 @@ def summed_status(nodes: Sequence[Node], stopped: Node) -> list[int]:
     return words
 
 
+class Observer(Protocol):
+    def begin(self, model: "ClusterModel") -> None: ...
+
+    def at_boundary(self, state: NodeState, following: int) -> None:
+        """A core has ended a reduction, and would run the code at that address next."""
+
+    def finish(self) -> None:
+        """Every core is idle, and the run has ended."""
+
+
 class ClusterModel(Machine):
-    """`on_retire` is given every instruction's effects, and `on_boundary` is called whenever a
-    core has ended a reduction, with the address of the code that it would run next."""
+    """`on_retire` is given every instruction's effects. `seed` and `patience` are the `World`'s."""
 
     counts_cycles = False
 
     def __init__(
         self,
         on_retire: Callable[[Retired], None] | None = None,
-        on_boundary: Callable[["ClusterModel", Node, int], None] | None = None,
+        observer: Observer | None = None,
         seed: int = 0,
+        patience: int | None = None,
     ) -> None:
         self.on_retire = on_retire
-        self.on_boundary = on_boundary
-        self.seed = seed
+        self.observer = observer
+        self.seed, self.patience = seed, patience
 
     def load(self, image: Image, options: Options) -> None:
-        self.world = world = World(options.heap_words, self.seed)
+        self.world = world = World(options.heap_words, self.seed, self.patience)
         for address, word in loaded_words(image, options):
             world.words[address] = word
-        unlimited, cells = settings(image, replace(options, max_cycles=None)), CellCounts()
+        unlimited, self._cells = settings(image, replace(options, max_cycles=None)), CellCounts()
         self.nodes = []
         for number in range(options.cores):
             seat = Seat(world, partial(self._run_node, number))
-            self.nodes.append(node := Node(image, NodeState(number, unlimited, seat, cells)))
-            if self.on_boundary:
-                node.on_boundary = lambda _, code, node=node: self.on_boundary(self, node, code)
+            self.nodes.append(node := Node(image, NodeState(number, unlimited, seat, self._cells)))
+            if observer := self.observer:
+                node.on_boundary = cast(Callable[[State, int], None], observer.at_boundary)
         self._limit = options.max_cycles
         self._stopped = self.nodes[0]
-        self._instructions = self._peak = 0
+        self._instructions = 0
 
     def run(self, host: Host, progress: Progress | None = None) -> None:
         self._host, self._progress = host, progress
         for seat in self.world.seats:
             seat.greenlet.parent = getcurrent()
-        self.world.seats[0].greenlet.switch()
-        for seat in self.world.seats:
-            seat.greenlet.throw()
+        if self.observer:
+            self.observer.begin(self)
+        try:
+            self.world.seats[0].greenlet.switch()
+        finally:
+            for seat in self.world.seats:
+                seat.greenlet.throw()
+        if self.observer and self._stopped.stop == Stop.FINISHED:
+            self.observer.finish()
 
     def _run_node(self, number: int) -> None:
         """The run ends when this returns for any node. The others stay where they are."""
         node = self.nodes[number]
-        memory = node.state.memory
-        for retired in node.steps(self._host):
-            self._instructions += 1
+        each_step = bool(self.on_retire or self._limit)
+        for retired in node.steps(self._host, recording=each_step):
+            self._instructions += 1 if each_step else PROGRESS_STEPS
             if retired and self.on_retire:
                 self.on_retire(retired)
-            if retired and (retired.allocated or retired.heap):
-                stacks = sum(each.state.memory.pushed for each in self.nodes)
-                self._peak = max(self._peak, memory.frontier + stacks)
             if self._limit:
                 node.state.budget = self._limit - self._instructions
-            if self._progress and self._instructions % _PROGRESS_STEPS == 0:
+            if self._progress and self._instructions % PROGRESS_STEPS == 0:
                 self._progress(self._instructions)
         self._stopped = node
 
     def status(self) -> Sequence[int]:
         words = summed_status(self.nodes, self._stopped)
-        words[Status.HEAP_PEAK] = self._peak
+        words[Status.HEAP_PEAK] = self._cells.most_words
         if words[Status.STOP] == Stop.LIMIT and self._limit:
             words[Status.INSTRUCTIONS] = min(words[Status.INSTRUCTIONS], self._limit)
         return words

@@ -49,10 +49,13 @@ class Surroundings(Protocol):
 
 
 class CellCounts:
-    """By kind, for the whole cluster, as a cell is often freed by another core than took it."""
+    """For the whole cluster, as a cell is often freed by another core than took it. The lists are
+    by kind."""
 
     def __init__(self) -> None:
         self.allocated, self.in_use, self.most_in_use = ([0] * len(Cell) for _ in range(3))
+        self.stack_words = 0
+        self.most_words = 0  # of all the stacks, and below any core's frontier
 
 
 class _Heap:
@@ -86,23 +89,26 @@ class NodeMemory(Memory):
             cells.most_in_use,
         )
         self.frontier = self.piece_end = 0
-        self.stack_room = self.pushed = 0
+        self.stack_room = 0
+        self._cells = cells
 
     def room(self) -> int:
         return self.piece_end - self.frontier - self.reserve
 
     def push(self, top: int, under: int) -> None:
         self.stack_room -= 2
-        self.pushed += 2
+        self._cells.stack_words += 2
         super().push(top, under)
 
     def pop(self) -> tuple[int, int]:
         self.stack_room += 2
-        self.pushed -= 2
+        self._cells.stack_words -= 2
         return super().pop()
 
     def _grow(self, words: int) -> None:
         assert self.frontier <= self.piece_end, "a reduction took more than was reserved"
+        cells = self._cells
+        cells.most_words = max(cells.most_words, self.frontier + cells.stack_words)
 
 
 class NodeState(State):
