@@ -29,6 +29,7 @@ def emit_collection(a: Assembly) -> None:
     a.get(_WANTED, Special.WANTED)
     a.store(BLOCK, Block.TOP, T, _WANTED)
     assert Block.WANTED == Block.TOP + 1
+    _stop_idling(a)
     a.read(_U, Block.PARKED)
     a.put(Special.RAISE, _U)
     a.if_same(BLOCK, number(FIRST_BLOCK), "lead")
@@ -52,6 +53,12 @@ def emit_collection(a: Assembly) -> None:
     _spread(a)
     a.put(Special.LOWER, number(Flag.PARKED.of_first()))
     a.jump("unpark")
+
+
+def _stop_idling(a: Assembly) -> None:
+    """Or the run could end before this core has taken its registers back, the answer among them."""
+    a.read(_U, Block.IDLE)
+    a.put(Special.LOWER, _U)
 
 
 def _await_all(a: Assembly) -> None:
