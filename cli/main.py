@@ -16,7 +16,7 @@ from .errors import UsageError, explain_error
 PROGRAM_ARGUMENTS = "--args"
 SUBCOMMANDS = {
     "run": "run a program on the RTL, the model or a board",
-    "compare": "run the RTL under cocotb, in lock-step with the model",
+    "compare": "run the RTL in lock-step with the model",
     "diff": "find the first difference between two traces",
     "compile": "check a program, save its image or list its code",
     "build": "make a bitstream for a board",

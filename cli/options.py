@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from pathlib import Path
 
-from ..firmware.compiler.loader import for_cores, load
+from ..firmware.compiler.loader import load
 from ..firmware.compiler.syntax.encodings import encoding_named
 from ..firmware.isa.caches import MAX_CACHE_WORDS, MIN_CACHE_WORDS, SDRAM_HEAP_WORDS
 from ..firmware.isa.cluster import MAX_CORES
@@ -87,12 +87,13 @@ def add_memory(parser: ArgumentParser) -> None:
         type=whole_number(MIN_CACHE_WORDS, MAX_CACHE_WORDS),
         help="the data cache of --memory sdram, a power of two (default: the board's)",
     )
-    parser.add_argument(
-        "--cores",
-        metavar="N",
-        type=whole_number(1, MAX_CORES),
-        help="the cores that share the heap; more than one implies --memory sdram (default: 1)",
+    add_cores(
+        parser, "the cores that share the heap; more than one implies --memory sdram (default: 1)"
     )
+
+
+def add_cores(parser: ArgumentParser, summary: str) -> None:
+    parser.add_argument("--cores", metavar="N", type=whole_number(1, MAX_CORES), help=summary)
 
 
 def cores(arguments: Namespace) -> int:
@@ -144,11 +145,11 @@ def machine_options(arguments: Namespace) -> Options:
 
 
 def load_image(arguments: Namespace) -> Image:
-    """Compiles or reads FILE..., and shows the warnings."""
+    """Compiles or reads FILE..., for one core, and shows the warnings."""
     image, warnings = load(arguments.files, arguments.goal, arguments.reclaim, arguments.encoding)
     for warning in warnings:
         say(warning)
-    return for_cores(image, cores(arguments))
+    return image
 
 
 def whole_number(least: int, most: int) -> Callable[[str], int]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..boards.catalogue import simulated_clock_mhz
+from ..firmware.compiler.loader import for_cores
 from ..firmware.compiler.syntax.writer import name_bytes
 from ..firmware.isa.image import Image
 from ..host.execution import execute
@@ -68,9 +69,10 @@ def run(arguments: Namespace) -> int:
     if arguments.on == "board":
         result, clock_mhz = _run_on_board(arguments, image)
     else:
-        prepare = partial(_machine, arguments, image)
-        result = run_on(prepare, image, machine_options(arguments), arguments.args)
-        clock_mhz = simulated_clock_mhz(arguments.cores or 1)
+        options = machine_options(arguments)
+        image = for_cores(image, options.cores)
+        result = run_on(partial(_machine, arguments, image), image, options, arguments.args)
+        clock_mhz = simulated_clock_mhz(options.cores)
     if result.message:
         say(result.message)
     if arguments.stats and result.outcome != Outcome.UNSUPPORTED:
@@ -127,18 +129,22 @@ def run_on(
 def _run_on_board(arguments: Namespace, image: Image) -> tuple[Result, float]:
     """Gives the board's clock too, in MHz."""
     from ..host.serial.machine import Board
+    from ..host.serial.suitability import cores_to_use
 
     with Board(arguments.port) as board:
         identity = board.identity
+        cores = cores_to_use(identity, arguments.cores)
         asked = cache_words(arguments) and (arguments.cache or identity.cache_words or 1)
         if (arguments.memory or arguments.cache) and asked != identity.cache_words:
             built = f"sdram --cache {identity.cache_words}" if identity.cache_words else "block"
             raise UsageError(f"{arguments.port}: the board was built with --memory {built}")
         options = replace(
             machine_options(arguments),
+            cores=cores,
             heap_words=arguments.heap or identity.heap_words,
             cache_words=identity.cache_words,
         )
+        image = for_cores(image, cores)
         return run_on(lambda _: board, image, options, arguments.args), identity.clock_khz / 1000
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from ..boards.board import Size
 from ..host.machine import MIN_HEAP_WORDS
-from .errors import naming
-from .options import check_outputs, whole_number
+from .errors import UsageError, naming
+from .options import add_cores, check_outputs, cores, whole_number
 from .progress import ProgressLine
 
 MODULE = "kl1_core"
@@ -60,10 +60,16 @@ def configure(parser: ArgumentParser) -> None:
         default=DEFAULT_SIZE.code_words,
         help="the code memory's size, a power of two (default: %(default)s)",
     )
+    add_cores(parser, "only 1: the module is one core, with block RAM")
     parser.epilog = f"The module is {MODULE}, with its memories inside."
 
 
 def run(arguments: Namespace) -> int:
+    if cores(arguments) > 1:
+        raise UsageError(
+            f"--cores: {MODULE} is one core, as a cluster needs a board's SDRAM; "
+            "`kl1 build --board ulx3s-85f --cores N` makes one"
+        )
     check_outputs({"-o": arguments.output})
     with ProgressLine("writing Verilog"):
         text = core_verilog(Size(arguments.heap, arguments.code))

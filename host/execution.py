@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from ..firmware.isa.commands import STATUS_WORDS
 from ..firmware.isa.image import Image
+from .explain.memory import too_large
 from .explain.stopped import Stopped
-from .explain.stops import answers, explain, too_large
+from .explain.stops import answers, explain
 from .machine import Machine, Options, Progress, fits
 from .outcome import Outcome, Result
 from .services.requests import Host

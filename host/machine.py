@@ -32,7 +32,6 @@ from ..firmware.isa.commands import (
 from ..firmware.isa.encoding import Encoding
 from ..firmware.isa.image import Image
 from ..firmware.isa.instructions import Instruction
-from ..firmware.isa.registers import Register
 from ..firmware.isa.schemes import Share
 from ..firmware.isa.word import ADDRESS_BITS
 from .services.requests import Host
@@ -164,12 +163,15 @@ class Machine(ABC):
         """None for one core."""
         return None
 
+    def stopped_core(self) -> int:
+        """The one whose PC and STACK the status gives."""
+        return 0
+
     @abstractmethod
     def read_heap(self, address: int, count: int) -> Sequence[int]: ...
 
     @abstractmethod
-    def read_register(self, number: int) -> int:
-        """In a cluster, of the core that has stopped the run; but ANSWER is always core 0's."""
+    def read_register(self, number: int, core: int = 0) -> int: ...
 
 
 class PortMachine(Machine):
@@ -229,10 +231,11 @@ class PortMachine(Machine):
     def read_heap(self, address: int, count: int) -> Sequence[int]:
         return self.transact(Command(Action.READ_HEAP, address + at) for at in range(count))
 
-    def read_register(self, number: int) -> int:
-        if self._cores > 1 and number != Register.ANSWER:
-            number |= self._read_status([ClusterCount.STOPPED_CORE])[0] << CORE_IN_ADDRESS
-        return self.transact([Command(Action.READ_REGISTER, number)])[0]
+    def read_register(self, number: int, core: int = 0) -> int:
+        return self.transact([Command(Action.READ_REGISTER, core << CORE_IN_ADDRESS | number)])[0]
+
+    def stopped_core(self) -> int:
+        return self._read_status([ClusterCount.STOPPED_CORE])[0] if self._cores > 1 else 0
 
 
 def load_commands(image: Image, options: Options, encoding: Encoding) -> Iterator[Command]:

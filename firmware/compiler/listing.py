@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from ..isa.cluster import Special
 from ..isa.floats import FLOAT_HEADER
 from ..isa.image import Image, Role, Routine
-from ..isa.instructions import MOVE_SOURCE, Flow, Instruction, Trait
+from ..isa.instructions import MOVE_SOURCE, Flow, Instruction, Op, Trait
 from ..isa.registers import Register, register_name
 from ..isa.word import POINTER, Tag, arity_of, integer_of, name_of, tag_of, value_of
 from .frontend.library import library_sources
@@ -36,12 +37,14 @@ def show_word(word: int, atoms: Sequence[str]) -> str:
 
 
 def show_instruction(instruction: Instruction, atoms: Sequence[str]) -> str:
-    """`*` marks an operand, and `'` says that it is an element."""
+    """`*` marks an operand, and `'` says that it is an element. `$` starts a special."""
     op = instruction.op
 
     def field(name: str) -> str:
         number = getattr(instruction, name)
         if name == "b" and instruction.constant:
+            if op == Op.GET:
+                return _special(number)
             return show_word(number, atoms)
         if name in "de" and number == Register.ZERO:
             return "_"
@@ -50,9 +53,11 @@ def show_instruction(instruction: Instruction, atoms: Sequence[str]) -> str:
         return register_name(number) + marks
 
     operands = [field(name) for name in op.fields if name in "abc"]
-    if op.has(Trait.OFFSET | Trait.ADDRESS):
+    if op.has(Trait.OFFSET | Trait.ADDRESS) and op != Op.PUT:
         operands.append(f"{'+' if op.has(Trait.OFFSET) else '@'}{instruction.extra}")
     results = ", ".join(field(name) for name in op.fields if name in "de")
+    if op == Op.PUT:
+        results = _special(instruction.extra)
     text = " -> ".join(filter(None, [", ".join(operands), results])) if operands else results
     if op.has(Trait.BRANCHES):
         text += f" {'to' if op.name.startswith('BRANCH') else 'else'} {instruction.target}"
@@ -65,6 +70,10 @@ def show_instruction(instruction: Instruction, atoms: Sequence[str]) -> str:
         place = "" if instruction.flow == Flow.PROCEED else f" {instruction.target}"
         parts.append(instruction.flow.name.lower() + place)
     return f"{op.mnemonic:<18} {'; '.join(filter(None, parts))}".rstrip()
+
+
+def _special(number: int) -> str:
+    return f"${Special(number).name.lower()}"
 
 
 class SourceText:

@@ -29,13 +29,14 @@ _OPERATIONS = {
 }
 
 
-def cyclic_guard(goals: Goals, goal: Goal) -> Verdict:
+def cyclic_guard(goals: Goals, goal: Goal, core: int) -> Verdict:
     return _failure(
         goals,
         goals.blame(goal).place,
         "a guard compares or hashes a cyclic term, and would never finish",
         f"goal: {goals.show(goal)}",
         "hint: a unification such as X = f(X) makes one; `...` stands where it meets itself",
+        core=core,
     )
 
 
@@ -124,7 +125,10 @@ def illegal(goals: Goals) -> Verdict:
     return _failure(goals, blame.place, headline + within, f"given: {show(culprit)}")
 
 
-def _failure(goals: Goals, place: Place | None, headline: str, *details: str) -> Verdict:
+def _failure(
+    goals: Goals, place: Place | None, headline: str, *details: str, core: int | None = None
+) -> Verdict:
+    headline += goals.stopped.on_core(core)
     return report(goals.stopped.image, Outcome.FAILURE, place, headline, *details)
 
 
@@ -136,20 +140,25 @@ def _unequal(goals: Goals, blame: Blame, equation: Term) -> Verdict:
 
 
 def _why_not_computed(goals: Goals, goal: Goal) -> str:
-    """The last argument of deferred arithmetic is its target; the first of a call, its priority."""
+    """For deferred arithmetic, and for a call that waits for its `@priority` or its `@node`."""
     term = goals.term(goal)
     assert isinstance(term, Struct)
-    if term.name == "@":
-        return f"the priority {goals.terms.show(goal.arguments[0])} is not an integer"
     assert goal.routine.stands_for
     pattern = parse_term(goal.routine.stands_for)
     assert isinstance(pattern, Struct)
-    for part, is_float in typed_parts(pattern.args[1], is_float=term.name == "$:="):
+    role, expression = "operand", pattern.args[1]
+    if term.name == "@":
+        assert isinstance(expression, Struct)
+        if expression.name != "node":
+            return f"the priority {goals.terms.show(goal.arguments[0])} is not an integer"
+        (expression,) = expression.args
+        role = "node" if isinstance(expression, Var) else role
+    for part, is_float in typed_parts(expression, is_float=term.name == "$:="):
         if isinstance(part, Var):
             operand = goals.terms.read(goal.arguments[int(part.name[1:])])
             if not isinstance(operand, Var | (Float if is_float else int)):
                 kind = "a float" if is_float else "an integer"
-                return f"the operand {show(operand)} is not {kind}"
+                return f"the {role} {show(operand)} is not {kind}"
     if any(isinstance(part, Struct) and part.name in ("/", "mod") for part in subterms(term)):
         return "division by zero"
     return "an operand is not an integer"

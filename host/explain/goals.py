@@ -11,7 +11,7 @@ from ...firmware.compiler.listing import SourceText
 from ...firmware.compiler.syntax.reader import parse_term
 from ...firmware.compiler.syntax.terms import Atom, Place, Struct, Term, Var
 from ...firmware.compiler.syntax.walk import rewrite
-from ...firmware.isa.commands import Status
+from ...firmware.isa.cluster import ARRIVAL, PACKED_AT
 from ...firmware.isa.image import Routine
 from ...firmware.isa.registers import FIRST_ARGUMENT
 from ...firmware.isa.word import Tag, arity_of, name_of, tag_of, value_of
@@ -55,15 +55,18 @@ class Goals:
         numbers = range(FIRST_ARGUMENT, FIRST_ARGUMENT + routine.key.arity)
         return Goal(routine, tuple(map(self.stopped.register, numbers)))
 
-    def on_stack(self, routine: Routine, under: int = 0) -> Goal:
-        """The frame `under` so many words: an argument, the code under it, the other arguments."""
-        top, arity = self.stopped.status[Status.STACK] + under, routine.key.arity
-        first, _, *others = self.stopped.words(range(top, top + arity + 2))
+    def in_frame(self, routine: Routine, address: int) -> Goal:
+        """A frame holds an argument, the code of the frame under it, and the other arguments."""
+        arity = routine.key.arity
+        first, _, *others = self.stopped.words(range(address, address + arity + 2))
         return Goal(routine, (first, *others)[:arity])
 
     def in_record(self, address: int) -> Goal | None:
         """None for a record that the runtime resumes. The arguments are a record's last words."""
         header = self.stopped.word(address)
+        if self._image.cluster and name_of(header) == ARRIVAL:  # the frame holds its own code
+            routine = self.routine_at(name_of(self.stopped.word(address + PACKED_AT + 1)))
+            return routine and self.in_frame(routine, address + PACKED_AT)
         if (routine := self._resumed_at.get(name_of(header))) is None:
             return None
         end = address + 1 + arity_of(header)

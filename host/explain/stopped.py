@@ -1,6 +1,7 @@
 """A stopped machine's words. On a board each read is a round trip, so they are kept."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...firmware.isa.cluster_layout import Block, Shared, inbox_address
 from ...firmware.isa.commands import Status
@@ -13,6 +14,14 @@ _BLOCK_WORDS = 128
 _NO_WORD = make(Tag.FREE)
 
 
+class Parked(NamedTuple):
+    """A core during a collection."""
+
+    core: int
+    stack: range
+    wanted: int  # the words that one of its guards has asked for
+
+
 class Stopped:
     def __init__(
         self, machine: Machine, image: Image, options: Options, atoms: Sequence[str]
@@ -23,8 +32,9 @@ class Stopped:
         self.atoms = atoms
         self.status = list(machine.status())
         self.pc = self.status[Status.PC]
+        self.core = machine.stopped_core()
         self._blocks: dict[int, Sequence[int]] = {}
-        self._registers: dict[int, int] = {}
+        self._registers: dict[tuple[int, int], int] = {}
         self._chain_ends: dict[int, int] = {}  # many goals may hold one chain of bound variables
 
     def word(self, address: int) -> int:
@@ -40,10 +50,32 @@ class Stopped:
     def words(self, addresses: range) -> list[int]:
         return [self.word(address) for address in addresses]
 
-    def register(self, number: int) -> int:
-        if number not in self._registers:
-            self._registers[number] = self.machine.read_register(number)
-        return self._registers[number]
+    def register(self, number: int, core: int | None = None) -> int:
+        """Of the core that has stopped the run, unless another is named."""
+        key = number, self.core if core is None else core
+        if key not in self._registers:
+            self._registers[key] = self.machine.read_register(*key)
+        return self._registers[key]
+
+    def on_core(self, core: int | None = None) -> str:
+        """Ends a line of a report, if there are several cores."""
+        return f", on core {self.core if core is None else core}" if self.image.cluster else ""
+
+    def parked_cores(self) -> list[Parked]:
+        """Once a collection has failed."""
+        if not (plan := self.image.cluster):
+            stack = range(self.status[Status.STACK], self.options.heap_words)
+            return [Parked(0, stack, self.status[Status.WANTED])]
+        parked = []
+        for core in range(self.options.cores):
+            fields = Block.TOP, Block.BASE, Block.WANTED
+            top, base, wanted = (self.word(plan.block(core) + field) for field in fields)
+            parked.append(Parked(core, range(top, base), wanted))
+        return parked
+
+    def inbox(self, core: int) -> int:
+        """The chain of the goals that are on their way to a cluster's core."""
+        return self.word(inbox_address(self.options.heap_words, self.options.cores, core))
 
     def cell_ranges(self) -> list[range]:
         """Where cells lie, once no goal is ready. A cluster leaves its last pieces unfilled."""

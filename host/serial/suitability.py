@@ -24,7 +24,21 @@ def identity_of(port: str, numbers: Sequence[int]) -> Identity:
     )
 
 
+def cores_to_use(board: Identity, asked: int | None) -> int:
+    """A cluster can leave cores out, but it cannot run one core's code."""
+    if asked is None or min(2, board.cores) <= asked <= board.cores:
+        return asked or board.cores
+    if asked > board.cores:
+        has = f"{board.cores}" if board.cores > 1 else "one"
+        raise MachineError(f"--cores is {asked}, and the board was built with {has}")
+    raise MachineError(
+        f"--cores is 1, and the board's cluster runs on no fewer than 2 of its {board.cores}; "
+        "one core needs a build without --cores"
+    )
+
+
 def check_fit(board: Identity, image: Image, options: Options) -> None:
+    cores_to_use(board, options.cores)
     if shortage := _shortage(board, image, options):
         with_sdram = board._replace(
             heap_words=SDRAM_HEAP_WORDS,

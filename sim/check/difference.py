@@ -64,7 +64,9 @@ def describe_difference(
             lines.append(f"  {name}: has ended")
             continue
         cycle = "" if own.cycle is None else f", cycle {own.cycle}"
-        lines.append(f"  {name}: address {own.address}{cycle}: {key.instruction(own.address)}")
+        core = f"core {own.core}, " if own.core or other and other.core else ""
+        place = f"{core}address {own.address}{cycle}"
+        lines.append(f"  {name}: {place}: {key.instruction(own.address)}")
         lines += [f"    {line}" for line in _effects(own, other or Retired(own.address), key)]
     sources = dict.fromkeys(key.source(own.address) for own, _, key in sides if own)
     return "\n".join(map(harmless, lines + [f"  source: {source}" for source in sources]))

@@ -37,6 +37,7 @@ class TraceWriter:
     def __init__(self, file: BinaryIO, image: Image, machine: str) -> None:
         self._file = file
         self._steps = 0
+        self._names_cores = bool(image.cluster)
         self._count_at: int | None = None
         file.write(f'{{"format":"{FORMAT}","version":{FORMAT_VERSION},'.encode())
         if file.seekable():
@@ -50,8 +51,9 @@ class TraceWriter:
     def write(self, step: Retired) -> None:
         self._steps += 1
         cycle = "" if step.cycle is None else f',"cycle":{step.cycle}'
+        core = f'"core":{step.core},' if self._names_cores else ""
         self._file.write(
-            f'{{"address":{step.address},"registers":{{{_writes(step.registers)}}},'
+            f'{{{core}"address":{step.address},"registers":{{{_writes(step.registers)}}},'
             f'"heap":{{{_writes(step.heap)}}},"allocated":[{_blocks(step.allocated)}],'
             f'"freed":[{_blocks(step.freed)}]{cycle}}}\n'.encode()
         )
@@ -106,6 +108,7 @@ class TraceReader:
                 _parse_blocks(plain["allocated"]),
                 _parse_blocks(plain["freed"]),
                 from_plain(int | None, plain.get("cycle")),
+                from_plain(int, plain.get("core", 0)),
             )
         except _MALFORMED:
             problem = "damaged" if line.endswith(b"\n") else "cut off"

@@ -122,5 +122,5 @@ class Model(Machine):
     def read_heap(self, address: int, count: int) -> Sequence[int]:
         return self.state.heap[address : address + count]
 
-    def read_register(self, number: int) -> int:
+    def read_register(self, number: int, core: int = 0) -> int:
         return self.state.registers[number]

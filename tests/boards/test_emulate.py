@@ -149,6 +149,83 @@ def test_klics_programs_run_on_a_board_with_sdram(tmp_path, empty_folder):
             assert (ran.returncode, ran.stdout) == (0, beside(path, ".out")), (path, ran.stderr)
 
 
+@pytest.fixture(scope="module")
+def cluster():
+    with emulating("ulx3s-85f", "--cores", "4") as process:
+        yield process
+
+
+def on_cluster(cluster, folder, *arguments, stdin=b""):
+    return outcome(folder, *arguments, "--on", "board", "--port", cluster.port, stdin=stdin)
+
+
+@pytest.mark.slow
+def test_a_cluster_runs_one_program_after_another(cluster, tmp_path):
+    for name in ("dialect/reading", "dialect/merger"):
+        path = PROGRAMS / f"{name}.kl1"
+        *ran, figures = on_cluster(cluster, tmp_path, path, stdin=beside(path, ".in"))
+        assert ran == [0, beside(path, ".out"), b""] and len(figures["cores"]) == 4, name
+    work = [WORKOUT, "--goal", "work(K, T)"]
+    *ran, figures = on_cluster(cluster, tmp_path, *work, "--heap", "2048", "--share", "after-gc")
+    *alone, expected = outcome(tmp_path, *work)
+    assert ran == alone and figures["reductions"] == expected["reductions"]
+    assert figures["collector"]["runs"] > 0 and figures["cache"]["transfers"] > 0
+
+
+@pytest.mark.slow
+def test_a_cluster_runs_on_as_many_cores_as_are_asked_for(cluster, tmp_path):
+    (tmp_path / "p.kl1").write_text("here(I, N) :- current_node(I, N).")
+    program = [tmp_path / "p.kl1", "--goal", "here(I, N)@node(11)"]
+    for options, answer in {
+        (): b"I = 3\nN = 4\n",
+        ("--cores", "3"): b"I = 2\nN = 3\n",
+        ("--cores", "2"): b"I = 1\nN = 2\n",
+    }.items():
+        assert on_cluster(cluster, tmp_path, *program, *options)[:2] == (0, answer)
+    for cores, reason in {"1": b"no fewer than 2 of its 4", "5": b"built with 4"}.items():
+        status, _, message, _ = on_cluster(cluster, tmp_path, *program, "--cores", cores)
+        assert status == 2 and reason in message
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "clause, status, phrase",
+    [
+        ("p(a).", 1, b"applies, on core 2\n    p(a).\n    ^\n  goal: p(f(7))"),
+        ("p(X) :- q(X, _). q(_, a).", 3, b"q(f(7),_A) waits for _A"),
+        ("p(X) :- p([a|X]).", 4, b"next to run: p/1"),
+        ("p(X) :- p(X).", 5, b"running: p(f(7)), on core 2"),
+    ],
+)
+def test_a_cluster_reports_from_any_core(cluster, tmp_path, clause, status, phrase):
+    (tmp_path / "p.kl1").write_text(f"main :- p(f(7))@node(2).\n{clause}")
+    limit = ["--max-cycles=10000"] * (status == 5)
+    ran = on_cluster(cluster, tmp_path, tmp_path / "p.kl1", "--heap=2048", *limit)
+    assert ran[0] == status and phrase in ran[2], ran[2]
+
+
+@pytest.mark.slow
+def test_a_cluster_goes_on_after_ctrl_c(cluster, tmp_path):
+    """The reset comes while the cores are fighting over lines and the lock."""
+    players = "play(A, B)@node(1), play([0|B], A)@node(2), spin(Done)"
+    text = GREETER.replace("spin(Done)", players) + "play([N|I], O) :- O = [N|R], play(I, R)."
+    (tmp_path / "greeter.kl1").write_text(text)
+    command = [*KL1, "run", tmp_path / "greeter.kl1", "--on", "board", "--port", cluster.port]
+    with subprocess.Popen(command, **PIPES) as host:
+        assert host.stdout.read(1) == b"A"
+        host.send_signal(signal.SIGINT)
+        assert host.wait(30) == 130
+    assert sys.platform != "linux" or falls_asleep(cluster)
+    work = [WORKOUT, "--goal", "work(K, T)"]
+    assert on_cluster(cluster, tmp_path, *work)[:3] == outcome(tmp_path, *work)[:3]
+
+
+def test_a_board_with_one_core_refuses_more(emulator, tmp_path):
+    work = [WORKOUT, "--goal", "work(K, T)", "--on", "board", "--port", emulator.port]
+    status, _, message, _ = outcome(tmp_path, *work, "--cores", "2")
+    assert status == 2 and b"--cores is 2, and the board was built with one" in message
+
+
 def test_a_program_that_does_not_fit_block_ram_is_pointed_to_sdram(emulator, tmp_path):
     (tmp_path / "long.kl1").write_text(large.many_lines(1500)[0])
     ran = outcome(tmp_path, tmp_path / "long.kl1", "--on", "board", "--port", emulator.port)

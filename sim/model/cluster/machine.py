@@ -10,7 +10,6 @@ from greenlet import getcurrent
 from ....firmware.isa.cluster import CoreCount
 from ....firmware.isa.commands import Status, Stop
 from ....firmware.isa.image import Image
-from ....firmware.isa.registers import Register
 from ....host.machine import ClusterCounts, Machine, Options, Progress, loaded_words, settings
 from ....host.services.requests import Host
 from ...retired import Retired
@@ -113,5 +112,8 @@ class ClusterModel(Machine):
     def read_heap(self, address: int, count: int) -> Sequence[int]:
         return self.world.words[address : address + count]
 
-    def read_register(self, number: int) -> int:
-        return (self.nodes[0] if number == Register.ANSWER else self._stopped).read_register(number)
+    def read_register(self, number: int, core: int = 0) -> int:
+        return self.nodes[core].read_register(number)
+
+    def stopped_core(self) -> int:
+        return self._stopped.state.number

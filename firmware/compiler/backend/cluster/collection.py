@@ -51,7 +51,8 @@ def emit_collection(a: Assembly) -> None:
     _gather(a)
     _collect(a)
     _spread(a)
-    a.put(Special.LOWER, number(Flag.PARKED.of_first()))
+    # The run must not end before each core has its roots and a new piece, so none counts as idle.
+    a.put(Special.LOWER, number(Flag.PARKED.of_first() | Flag.IDLE.of_first()))
     a.jump("unpark")
 
 
