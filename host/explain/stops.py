@@ -74,6 +74,8 @@ def _limit(goals: Goals) -> Verdict:
     elif busy := next(busy_routines(goals), None):
         core, routine = busy
         place, details = routine.place, [f"running: {goals.name(routine)}{stopped.on_core(core)}"]
+    elif stopped.image.cluster:
+        details = [f"running: the runtime, between two goals{stopped.on_core()}"]
     return report(stopped.image, Outcome.LIMIT, place, headline, *details)
 
 
