@@ -66,7 +66,7 @@ class Goals:
         header = self.stopped.word(address)
         if self._image.cluster and name_of(header) == ARRIVAL:  # the frame holds its own code
             routine = self.routine_at(name_of(self.stopped.word(address + PACKED_AT + 1)))
-            return routine and self.in_frame(routine, address + PACKED_AT)
+            return self.in_frame(routine, address + PACKED_AT) if routine else None
         if (routine := self._resumed_at.get(name_of(header))) is None:
             return None
         end = address + 1 + arity_of(header)

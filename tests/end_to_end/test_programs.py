@@ -108,7 +108,7 @@ def test_fault_stops_as_its_first_line_says(path, reclaim, on):
 def test_machines_count_alike_apart_from_cycles(path):
     rtl, model = succeeds(path, "rtl"), succeeds(path, "model")
     assert rtl["cycles"] >= rtl["instructions"] > 0
-    rtl["cycles"] = rtl["sharer"]["cycles"] = None
+    rtl["cycles"] = rtl["sharer"]["cycles"] = rtl["cores"][0]["idle_cycles"] = None
     rtl["collector"].update(cycles=None, longest=None)
     assert rtl == model
 
