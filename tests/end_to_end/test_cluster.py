@@ -6,7 +6,6 @@ from support.running import (
     MACHINES,
     PROGRAMS,
     each_machine,
-    each_machine_at_length,
     each_program,
     each_scheme,
     run,
@@ -189,10 +188,18 @@ def test_a_run_is_repeatable(on):
 # Whole programs
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["dialect/priorities", "dialect/reading", "klic/files", "klic/random", "klic/code_objects"],
+)
+def test_output(name, empty_folder):
+    succeeds(PROGRAMS / f"{name}.kl1", "rtl", cores=4, heap=16_384)
+
+
+@pytest.mark.slow
+@each_machine
 @each_program("core", "dialect", "klic")
-@each_machine_at_length
 def test_output_and_reductions_are_one_cores(path, on, empty_folder):
-    """The programs of klic/ use files, floats, random numbers and code as data."""
     figures = succeeds(path, on, cores=4, heap=16_384)
     assert figures["reductions"] == succeeds(path, "rtl")["reductions"]
 
