@@ -42,7 +42,9 @@ def emit_collection(a: Assembly) -> None:
     a.read(T, Block.FLOOR)
     a.compute(T, _FROM, Op.SUBTRACT, T)
     a.put(Special.STACK_ROOM, T)
-    a.emit(Op.POP, d=Register.WOKEN, e=Register.QUEUE)
+    # The collector may have emptied the chain, and the scheduler does not see a load into WOKEN.
+    a.emit(Op.POP, d=_U, e=Register.QUEUE)
+    a.move(Register.WOKEN, _U)
     a.emit(Op.POP, d=Register.ANSWER)
     a.jump("start_afresh")
 
