@@ -139,6 +139,8 @@ def shrunk(failure: Failure) -> Failure:
         return False
 
     fails(replace(failure.trial, thorough=True))
+    if failure.trial.cores > 1:
+        fails(replace(failure.trial, machines=("model",)))
     fails(replace(failure.trial, stalls=None))
     if failure.trial.leaks and fails(replace(failure.trial, leaks=False)):
         program.linear = False

@@ -48,11 +48,13 @@ class ClusterTrial:
         self._totals = Totals(programs=1)
 
     def run(self) -> Totals:
-        result = self._until_it_fits("model", self._run_model)
-        is_cramped = result.statistics["collector"]["runs"] > _FEW_COLLECTIONS
-        if is_cramped and not (self.trial.heap or self.trial.stress):
-            self._room = min(2 * self._room, self._most)
-        self._until_it_fits("RTL", self._run_rtl)
+        if "model" in self.trial.machines:
+            result = self._until_it_fits("model", self._run_model)
+            is_cramped = result.statistics["collector"]["runs"] > _FEW_COLLECTIONS
+            if is_cramped and not (self.trial.heap or self.trial.stress):
+                self._room = min(2 * self._room, self._most)
+        if "RTL" in self.trial.machines:
+            self._until_it_fits("RTL", self._run_rtl)
         return self._totals
 
     def _until_it_fits(self, name: str, run: Callable[[Options, Host], Result]) -> Result:

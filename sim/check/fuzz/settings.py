@@ -23,6 +23,7 @@ class Trial:
     stalls: int | None = None  # a seed, by which every memory of the RTL stalls at random
     cores: int = 1
     turns: int = 0  # a seed, by which the cores of a cluster's model take turns
+    machines: tuple[str, ...] = ("model", "RTL")  # a cluster may be tried on only one
     leaks: bool = False  # see `Audit`
     room: int = 256
     heap: int | None = None

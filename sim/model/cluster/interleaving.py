@@ -14,6 +14,9 @@ from ..memory import empty_heap
 # A turn has up to so many accesses and instructions. Short turns let two instructions overlap,
 # and long ones let a core do much while another is in the middle of one.
 _LONGEST_TURNS = (2, 2, 8, 8, 40, 300)
+# A race needs a core to stand still between a look and an act. So before it writes the word that it
+# has just read, takes the lock or changes a signal, a core may nap while the others do so much.
+_NAP_ODDS, _LONGEST_NAP = 0.1, 400
 _CALLS, _SUMMONS = Flag.HUNGRY.of_first(), Flag.PARKED.of_first()
 
 
@@ -24,7 +27,7 @@ class Standstill(Exception):
 class World:
     """The clock counts the instructions of all cores. No other acts while one has the lock.
 
-    After `patience` instructions and accesses, it takes the cores to be going round in circles.
+    After `patience` steps, it takes the cores to be going round in circles.
     """
 
     def __init__(self, heap_words: int, seed: int, patience: int | None = None) -> None:
@@ -33,6 +36,7 @@ class World:
         self.seats: list[Seat] = []
         self.left_in_turn = 0
         self.random = Random(seed)
+        self.steps = 0  # instructions and accesses
         self.patience = patience or 1 << 62
         self._look: Callable[[], None] | None = None
 
@@ -57,7 +61,8 @@ class World:
                 raise Standstill("every core waits for another")
             self.clock = min(deadlines)
         self.left_in_turn = random.randrange(random.choice(_LONGEST_TURNS))
-        random.choice(ready).greenlet.switch()
+        awake = [seat for seat in ready if seat.nap_end <= self.steps]
+        random.choice(awake or ready).greenlet.switch()
 
 
 class Seat:
@@ -66,7 +71,7 @@ class Seat:
     def __init__(self, world: World, run: Callable[[], None]) -> None:
         self.world, self.greenlet = world, greenlet(run)
         self.bell = Flag.BELL.of(len(world.seats))
-        self.deadline = self.slice_end = 0
+        self.deadline = self.slice_end = self.nap_end = self._last_read = 0
         self.has_lock = False
         self.is_waiting: Callable[[], bool] = bool
         self._is_indivisible = False
@@ -75,12 +80,18 @@ class Seat:
     def _let_others_act(self) -> None:
         world = self.world
         world.left_in_turn -= 1
-        world.patience -= 1
+        world.steps += 1
         if world.left_in_turn < 0:
-            if world.patience < 0:
+            if world.steps > world.patience:
                 raise Standstill("the cores go on, but the program does not end")
             if not self.has_lock and not self._is_indivisible:
                 world.next_turn()
+
+    def _perhaps_nap(self) -> None:
+        world = self.world
+        if not (self.has_lock or self._is_indivisible) and world.random.random() < _NAP_ODDS:
+            self.nap_end = world.steps + world.random.randrange(_LONGEST_NAP)
+            world.next_turn()
 
     def sleep(self, is_waiting: Callable[[], bool]) -> None:
         if is_waiting():
@@ -90,9 +101,12 @@ class Seat:
 
     def __getitem__(self, address: int) -> int:
         self._let_others_act()
+        self._last_read = address
         return self.world.words[address]
 
     def __setitem__(self, address: int, word: int) -> None:
+        if address == self._last_read:
+            self._perhaps_nap()
         self._let_others_act()
         self.world.words[address] = word
 
@@ -107,6 +121,7 @@ class Seat:
         self._is_indivisible = False
 
     def lock(self) -> None:
+        self._perhaps_nap()
         self._let_others_act()
         self.has_lock = True
 
@@ -124,6 +139,8 @@ class Seat:
         return world.signals if special == Special.SIGNALS else world.clock & MOST_TIMER
 
     def put(self, special: Special, value: int) -> None:
+        if special in (Special.RAISE, Special.LOWER):
+            self._perhaps_nap()
         if special == Special.TIMER:
             self.deadline = self.world.clock + value
         elif special == Special.SLICE:  # cut short at random, to try more orders of the goals

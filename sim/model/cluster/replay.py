@@ -28,9 +28,10 @@ class Replay:
     def __getitem__(self, address: int) -> int:
         if address in self._written:
             return self._written[address]
-        locked, words = self._reads.locked or {}, self._reads.unlocked.get(address)
-        if not words or (self.has_locked and address in locked):
-            return locked.get(address, 0)
+        locked, words = self._reads.locked, self._reads.unlocked.get(address)
+        # What the model reads under the lock, the RTL must not have read before it had the lock.
+        if not words or (self.has_locked and locked is not None):
+            return (locked or {}).get(address, 0)
         # Only an unbound variable can change between two reads.
         return words.pop(0) if words[1:] and tag_of(words[0]) in NO_VALUE else words[0]
 
