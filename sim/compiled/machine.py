@@ -144,8 +144,7 @@ class Simulator(PortMachine):
         while True:
             pause = self._driver.kl1_run(self._core, _WAVES_SLICE if self.vcd else _SLICE)
             if self.on_retire:
-                for retired in reader.read(self._drain(events=True)):
-                    self.on_retire(retired)
+                self._report(reader, self.on_retire)
             for word in self._drain(events=False):
                 host.accept(word)
             if pause == Halt.STOPPED:
@@ -181,6 +180,10 @@ class Simulator(PortMachine):
         ways = (divmod(at, 2) for at, count in enumerate(self._coverage) if count)
         reached = frozenset((address, bool(branched)) for address, branched in ways)
         return Coverage(reached, clustered=self._cores > 1)
+
+    def _report(self, reader: EventReader, on_retire: Callable[[Retired], None]) -> None:
+        for retired in reader.read(self._drain(events=True)):
+            on_retire(retired)
 
     def _drain(self, events: bool) -> "array[int]":
         words = _zeros(self._driver.kl1_drain(self._core, events, None))

@@ -100,3 +100,10 @@ def test_what_cannot_be_done_is_refused(program, tmp_path):
 def test_the_api_refuses_the_same(program, options):
     with pytest.raises(ValueError, match="core"):
         api.run(api.compile(program), **options)
+
+
+@pytest.mark.slow
+def test_waves_show_every_core(program, tmp_path):
+    assert kl1("run", program, *SMALL, "--vcd", tmp_path / "w.vcd") == (0, "[1,2]\n", "")
+    definitions, _, changes = (tmp_path / "w.vcd").read_text().partition("$enddefinitions")
+    assert "node_0" in definitions and "node_1" in definitions and "\n#1" in changes

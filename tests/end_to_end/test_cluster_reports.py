@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from kl1.sim.model.cluster.machine import ClusterModel
 from support.running import PROGRAMS, each_machine, run
 
 FAULTS = (
@@ -117,6 +118,14 @@ def test_answers_come_from_any_core(on, collect_always):
     goal = "count(3, A)@node(1), count(2, B)@node(3), C = f(_)"
     result = on_four(COUNT, on, goal=goal, collect_always=collect_always)
     assert result.answers == {"A": "[3,2,1]", "B": "[2,1]", "C": "f(_A)"}
+
+
+def test_a_run_that_ends_just_after_a_collection_keeps_its_answers():
+    """Core 0 holds them, and is idle. It must take them back before the other core ends the run."""
+    goal = "X = f(Y), last(Y)@node(1)"
+    for seed in range(12):
+        options = {"goal": goal, "cores": 2, "heap": 1024, "collect_always": True}
+        assert run("last(Y) :- Y = a.", ClusterModel(seed=seed), **options).answers["X"] == "f(a)"
 
 
 @each_machine

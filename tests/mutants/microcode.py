@@ -9,13 +9,16 @@ from enum import Enum
 from random import Random
 
 from kl1.firmware.isa.registers import SCRATCH
-from kl1.firmware.microcode.fields import Field
+from kl1.firmware.microcode.fields import Effect, Field, ResultFrom
 from kl1.firmware.microcode.kl1.program import microprogram
 from kl1.firmware.microcode.rules import step_faults
 from kl1.rtl.core.fetch import _ENTRY
 from mutants.idle_fields import is_idle
 from mutants.processor import Fault
 from mutants.programs import cases
+
+# One core has no logic for these.
+_OF_A_CLUSTER = (ResultFrom.SPECIAL, Effect.LOCK, Effect.KEEP_LOCK, Effect.UNLOCK, Effect.PUT)
 
 
 def mutants():
@@ -56,7 +59,7 @@ def _other_values(field, value):
     if field in list("abcde"):
         return [register for register in (*SCRATCH, *list(Field)[:3]) if register != value]
     if isinstance(value, Enum):
-        return [member for member in type(value) if member != value]
+        return [member for member in type(value) if member not in (value, *_OF_A_CLUSTER)]
     return [type(value)(value ^ 1)]
 
 

@@ -21,7 +21,7 @@ EXPORT int run_with_slow_host(Simulator *simulator, uint64_t slice) {
   Design &top = simulator->top;
   int pause = Halt::SLICE_DONE;
   for (uint64_t cycle = 0; cycle < slice && pause == Halt::SLICE_DONE; cycle++) {
-    if (simulator->recorder.events.size() >= EVENTS_A_SLICE) break;
+    if (simulator->watcher.events.size() >= EVENTS_A_SLICE) break;
     top.sent_ready = cycle % 32 == 31;
     pause = simulator->run(1);
     if (top.sent_valid && !top.sent_ready) simulator->sent.pop_back();

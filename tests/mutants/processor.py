@@ -30,7 +30,7 @@ class Fault(NamedTuple):
 
 def _is_pipeline(name):
     """Of machine.py, only the freeze counts."""
-    return not name.startswith("machine.py") or "frozen" in name or " _trace: " in name
+    return not name.startswith("machine.py") or "frozen" in name or " show_trace: " in name
 
 
 @cache
@@ -91,7 +91,7 @@ class FaultySimulator(Simulator, _WithoutCode):
         super().__init__(**options)
         self._fault = fault
 
-    def prepare(self, sdram):
+    def prepare(self, sdram, cores=1):
         self._driver, self._planting = _drivers(bool(self._fault.switch), self.stalls is not None)
 
     def transact(self, commands):
