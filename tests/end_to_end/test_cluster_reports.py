@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from kl1.firmware.isa.commands import Status
 from kl1.sim.model.cluster.machine import ClusterModel
 from support.running import PROGRAMS, each_machine, run
 
@@ -120,12 +121,20 @@ def test_answers_come_from_any_core(on, collect_always):
     assert result.answers == {"A": "[3,2,1]", "B": "[2,1]", "C": "f(_A)"}
 
 
-def test_a_run_that_ends_just_after_a_collection_keeps_its_answers():
-    """Core 0 holds them, and is idle. It must take them back before the other core ends the run."""
-    goal = "X = f(Y), last(Y)@node(1)"
-    for seed in range(12):
-        options = {"goal": goal, "cores": 2, "heap": 1024, "collect_always": True}
-        assert run("last(Y) :- Y = a.", ClusterModel(seed=seed), **options).answers["X"] == "f(a)"
+def test_a_deadlock_just_after_a_collection_is_found():
+    """The idle core 0 leads the collection, and then gets no turn while core 1 can go on."""
+
+    def favour_the_last_core(retired):
+        if model.nodes[0].state.counts[Status.COLLECTIONS]:
+            model.world.random.choice = lambda choices: choices[-1]
+            model.world.left_in_turn = 0
+
+    text = (
+        "main :- spin(300)@node(1).\np(go).\n"
+        "spin(0) :- system_control:gc(_, _), p(_).\nspin(N) :- N > 0, M := N - 1 | spin(M)."
+    )
+    model = ClusterModel(favour_the_last_core)
+    assert "1. p(_A) waits for _A" in run(text, model, cores=2, heap=2048).message
 
 
 @each_machine

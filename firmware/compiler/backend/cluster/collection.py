@@ -53,8 +53,7 @@ def emit_collection(a: Assembly) -> None:
     _gather(a)
     _collect(a)
     _spread(a)
-    # The run must not end before each core has its roots and a new piece, so none counts as idle.
-    a.put(Special.LOWER, number(Flag.PARKED.of_first() | Flag.IDLE.of_first()))
+    a.put(Special.LOWER, number(Flag.PARKED.of_first()))
     a.jump("unpark")
 
 
