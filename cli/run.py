@@ -133,18 +133,18 @@ def _run_on_board(arguments: Namespace, image: Image) -> tuple[Result, float]:
 
     with Board(arguments.port) as board:
         identity = board.identity
-        cores = cores_to_use(identity, arguments.cores)
+        in_use = cores_to_use(identity, arguments.cores)
         asked = cache_words(arguments) and (arguments.cache or identity.cache_words or 1)
         if (arguments.memory or arguments.cache) and asked != identity.cache_words:
             built = f"sdram --cache {identity.cache_words}" if identity.cache_words else "block"
             raise UsageError(f"{arguments.port}: the board was built with --memory {built}")
         options = replace(
             machine_options(arguments),
-            cores=cores,
+            cores=in_use,
             heap_words=arguments.heap or identity.heap_words,
             cache_words=identity.cache_words,
         )
-        image = for_cores(image, cores)
+        image = for_cores(image, in_use)
         return run_on(lambda _: board, image, options, arguments.args), identity.clock_khz / 1000
 
 
