@@ -11,7 +11,12 @@ from ..host.machine import MAX_CYCLE_LIMIT, default_heap_words
 from ..host.services.journal import Journal
 from ..host.services.system import System
 from ..sim.analysis.measure.experiments import run_experiments
-from ..sim.analysis.measure.program_figures import CYCLE_BUDGET, MODEL_INSTRUCTIONS, profile_program
+from ..sim.analysis.measure.program_figures import (
+    CYCLE_BUDGET,
+    MODEL_INSTRUCTIONS,
+    profile_on_cluster,
+    profile_program,
+)
 from ..sim.analysis.measure.programs import Program, lesson, shipped
 from ..sim.analysis.measure.replay import Recording
 from ..sim.analysis.measure.runs import Lab
@@ -24,10 +29,13 @@ from .options import (
     add_memory,
     cache_words,
     check_outputs,
+    cores,
     output_folder,
     whole_number,
 )
 from .progress import ProgressLine
+
+_NEED_A_FILE = ("goal", "encoding", "memory", "cache", "cores", "heap", "max_cycles", "observe")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -65,7 +73,10 @@ def run(arguments: Namespace) -> int:
             heap = arguments.heap or default_heap_words(cache)
             budget = arguments.max_cycles or CYCLE_BUDGET
             observed = arguments.observe or MODEL_INSTRUCTIONS
-            figures = profile_program(lab, program, heap, budget, observed, cache)
+            if (count := cores(arguments)) > 1:
+                figures = profile_on_cluster(lab, program, heap, budget, observed, cache, count)
+            else:
+                figures = profile_program(lab, program, heap, budget, observed, cache)
         else:
             figures = _experiments(lab)
         line.text = "drawing the page"
@@ -79,7 +90,7 @@ def run(arguments: Namespace) -> int:
 
 def _program(arguments: Namespace, system: System) -> Program | None:
     if not arguments.files:
-        for option in ("goal", "encoding", "memory", "cache", "heap", "max_cycles", "observe"):
+        for option in _NEED_A_FILE:
             if getattr(arguments, option) is not None:
                 name = f"--{option.replace('_', '-')}"
                 raise UsageError(f"{name} needs a FILE; the papers' experiments choose their own")
@@ -107,4 +118,4 @@ def _experiments(lab: Lab) -> dict:
     programs = shipped("paper") | shipped("bench")
     # Pascal fits without the sharer, so it shows the cost alone.
     sharing = shipped("sharing") | {"pascal": programs["pascal"]}
-    return run_experiments(lab, programs, sharing, lesson())
+    return run_experiments(lab, programs, sharing, shipped("parallel"), lesson())

@@ -1,6 +1,6 @@
 """The papers' experiments, on the programs that ship in the package."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import takewhile
 
 from ....firmware.compiler.frontend.program import Origin
@@ -16,6 +16,7 @@ from .published import PUBLISHED
 from .runs import Lab, MeasurementError, Run, completed
 from .snapshots import record_snapshots
 from .speed import UNFAIR_TO_NONE
+from .speed_up import CORE_COUNTS, measure_scaling
 
 AMPLE_HEAP = 1 << 22  # no shipped program fills it
 SHARING_HEAP = 1 << 15
@@ -25,23 +26,35 @@ _ROOMS = (LEAST_ROOM, TIGHT_ROOM, 4, 10)
 
 
 def run_experiments(
-    lab: Lab, programs: Mapping[str, Program], sharing: Mapping[str, Program], lesson: Program
+    lab: Lab,
+    programs: Mapping[str, Program],
+    sharing: Mapping[str, Program],
+    parallel: Mapping[str, Program],
+    lesson: Program,
+    core_counts: Sequence[int] = CORE_COUNTS,
 ) -> dict:
-    """`sharing` are the programs for the sharer, and `lesson` is the one to step through."""
-    total = len(programs) + len(sharing)
-    measured, shared = {}, {}
+    """`sharing` are the programs for the sharer, and `parallel` those for the cluster.
+
+    `lesson` is the one to step through.
+    """
+    total = len(programs) + len(sharing) + len(parallel)
+    measured, shared, scaled = {}, {}, {}
     for at, (name, program) in enumerate(programs.items(), 1):
         lab.stage = f"{at} of {total}"
         measured[name] = _measure(lab, program)
     for at, (name, program) in enumerate(sharing.items(), len(programs) + 1):
         lab.stage = f"{at} of {total}"
         shared[name] = _measure_sharing(lab, program)
+    for at, (name, program) in enumerate(parallel.items(), total - len(parallel) + 1):
+        lab.stage = f"{at} of {total}"
+        scaled[name] = measure_scaling(lab, program, core_counts)
     return {
         "format": "kl1-report",
         "version": FORMAT_VERSION,
         "kind": "papers",
         "programs": measured,
         "sharing": shared,
+        "parallel": scaled,
         "published": PUBLISHED,
         "sources": source_texts(lesson),
         "steps": record_snapshots(lesson, BOARD_HEAP_WORDS),

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 
 from ....firmware.compiler.loader import shown_sources
 from ....firmware.compiler.syntax.source import source_lines
+from ....firmware.isa.caches import CACHE_WORDS
 from ....firmware.isa.observation import Cause
 from ....firmware.isa.schemes import Reclaim, Share, scheme_name
 from ....host.machine import Options, fits, most_heap_words
@@ -16,6 +17,7 @@ from .programs import Program
 from .runs import Lab, Run, memory_figures
 from .smallest import smallest_heap
 from .snapshots import record_snapshots
+from .speed_up import cluster_figures, on_one_core
 
 FORMAT_VERSION = 1
 CYCLE_BUDGET = 20_000_000
@@ -32,6 +34,17 @@ _LINE_FIGURES = (
     *("reductions", "cycles", "suspensions", "cells"),
     *("made_multiple", "garbage", "other_garbage", "updates", "copies"),
 )
+
+
+def profile_on_cluster(
+    lab: Lab, program: Program, heap: int, budget: int, observed: int, cache: int, cores: int
+) -> dict:
+    """The figures of one core, with the cluster's run added and the program's ending from that."""
+    # This run comes first, as the first run is the one that changes files.
+    run = lab.run(program, heap=heap, max_cycles=budget, cache=cache, cores=cores)
+    figures = profile_program(lab, program, heap, budget, observed, CACHE_WORDS)
+    cluster = cluster_figures(run, on_one_core(lab, program, heap, budget))
+    return figures | {"cores": cores, "cluster": cluster} | _ending(program, run)
 
 
 def profile_program(
@@ -65,11 +78,11 @@ def profile_program(
         "kind": "program",
         "goal": program.goal,
         **memory_figures(cache),
+        "cores": 1,
+        "cluster": None,
         "cycle_budget": budget,
         "run": run.figures | where_cycles_go(image, run.profile),
-        "message": run.result.message,
-        "status": run.result.status,
-        **printed_texts(program, run.result),
+        **_ending(program, run),
         "schemes": [scheme(reclaim, share) for reclaim, share in _SCHEMES],
         "model": seen and _model_figures(seen, run),
         "lines": _lines(program, run, seen.lines if seen else defaultdict(Counter)),
@@ -80,6 +93,11 @@ def profile_program(
 
 def source_texts(program: Program) -> dict[str, list[str]]:
     return {s.name: source_lines(s) for s in shown_sources(program.sources, program.goal)}
+
+
+def _ending(program: Program, run: Run) -> dict:
+    result = run.result
+    return {"message": result.message, "status": result.status, **printed_texts(program, result)}
 
 
 def _model_figures(seen: Observation, run: Run) -> dict:

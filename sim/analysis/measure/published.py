@@ -99,6 +99,33 @@ PUBLISHED: dict = {
     },
     "figure_9_nearly_all": ["qlay", "tri"],  # of the others it says only "much"
     "figure_10": {"break_even_live_share": [0.4, 0.5]},
+    # These are second-hand: the reports themselves were not read. Speed-ups are by processors.
+    "pim": {
+        "read_in": "pim/docs/literature_gaps.md of npe9/living-computing on GitHub",
+        "speed_ups": [
+            {
+                "machine": "PIM/p",
+                "source": "Kumon and others, Architecture and Implementation of PIM/p, "
+                "FGCS'92, Table 3",
+                "programs": {"pentomino": {"2": 1.96, "4": 3.86, "8": 7.50}},
+            },
+            {
+                "machine": "PIM/p",
+                "source": "Hatazawa and Arai, ICOT TM-1257, 1993, Table 1",
+                "programs": {
+                    "mastermind": {"8": 7.66},
+                    "zebra": {"8": 5.01},
+                    "life": {"8": 3.77},
+                    "tsumego": {"8": 1.44},
+                },
+            },
+            {
+                "machine": "PIM/k",
+                "source": "Sakai and others, ICOT TR-768, 1992, page 11",
+                "programs": {"queens": {"4": 3.5}},
+            },
+        ],
+    },
     # Table 3 of 2011, for hProlog: three of its eleven benchmarks.
     "sharing": {
         "blid": _rows(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ....host.explain.report import counted
 from ....host.outcome import Outcome
 from ..measure.lines import location
-from .tables import listed
+from .tables import listed, ratio
 
 _MOST_REASONS = 4  # for one line
 _MOST_QUOTES = 12  # lines, for one reason
@@ -25,6 +25,24 @@ class Quote(NamedTuple):
 class Reason(NamedTuple):
     text: str
     quotes: list[Quote]
+
+
+def chosen_run(figures: dict) -> dict:
+    """The run on the machine that was asked for, whose status and output the figures have."""
+    return (figures.get("cluster") or figures)["run"]
+
+
+def speed_up(figures: dict) -> str:
+    """For a report on a cluster."""
+    cores, alone, run = figures["cores"], figures["run"], chosen_run(figures)
+    if (times := figures["cluster"]["speed_up"]) is None:
+        outcomes = f"{run['outcome']} on {cores} cores and {alone['outcome']} on one"
+        return f"there is no speed-up to give, as the outcome is {outcomes}"
+    text = f"the speed-up on {cores} cores is {ratio(times)}: "
+    text += f"{run['cycles']:,} cycles, against {alone['cycles']:,} on one"
+    if run["reductions"] != alone["reductions"]:
+        text += f"; but they made {run['reductions']:,} reductions, and it {alone['reductions']:,}"
+    return text
 
 
 def observed_part(figures: dict) -> str | None:
@@ -69,8 +87,10 @@ def summary(figures: dict) -> Iterator[str]:
         yield figures["message"]
     if figures["error_output"]:
         yield "the program wrote to standard error; the page has the text"
-    if figures["run"]["outcome"] == Outcome.EXIT:
+    if chosen_run(figures)["outcome"] == Outcome.EXIT:
         yield f"the program exited with status {figures['status']}"
+    if figures.get("cluster"):
+        yield speed_up(figures)
     worst = max(figures["lines"], key=lambda row: row["garbage"], default=None)
     if worst and worst["garbage"]:
         yield "\n".join(_blame(figures, worst))

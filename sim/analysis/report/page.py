@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from . import papers_caches, papers_memory, papers_schemes, papers_time
+from . import papers_caches, papers_cluster, papers_memory, papers_schemes, papers_time
 from .program import program_view
 from .tables import Provenance, percent, ratio, whole
 
@@ -26,6 +26,7 @@ _EXPERIMENTS = (
     papers_schemes.lazy_counting,
     papers_schemes.sharing,
 )
+_ON_A_CLUSTER = (papers_cluster.speed_ups, papers_cluster.bus_traffic)
 
 
 def render(figures: dict) -> str:
@@ -41,7 +42,8 @@ def render(figures: dict) -> str:
     if figures["kind"] == "program":
         view = program_view(figures)
     else:
-        view = {"sections": [section(figures) for section in _EXPERIMENTS]}
+        sections = (*_EXPERIMENTS, *(_ON_A_CLUSTER if figures.get("parallel") else ()))
+        view = {"sections": [section(figures) for section in sections]}
     return environment.get_template(f"{figures['kind']}.html").render(view, figures=figures)
 
 

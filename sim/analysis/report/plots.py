@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
+from itertools import accumulate, cycle
 from typing import Any, Concatenate, NamedTuple, ParamSpec
 
 import matplotlib
@@ -29,6 +30,15 @@ _STYLE: Any = {
     "grid.color": "#e6e9ee",
     "legend.frameon": False,
 }
+# From the top of a core's strip to its foot.
+_ACTIVITY_COLOURS = {
+    "idle": "#dfe3e9",
+    "collection": _COLOURS[3],
+    "memory": _GREEN,
+    "bus": _ORANGE,
+    "work": _BLUE,
+}
+_STRIP = 0.85  # of the distance between two rows
 _THOUSANDS = "{x:,.0f}"
 _Data = ParamSpec("_Data")
 Points = Sequence[tuple[float, float]]
@@ -85,6 +95,51 @@ def heap_over_time(axes: Axes, timeline: dict, heap_words: int) -> None:
     for axis, labels in ((axes.xaxis, _labels_across(axes)), (axes.yaxis, 7)):
         axis.set_major_locator(MaxNLocator(labels, integer=True))
         axis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
+
+
+@_plot
+def time_by_core(axes: Axes, timeline: dict) -> None:
+    """A strip for each core. Each activity is drawn from the strip's foot, over those above it."""
+    for number, spent in enumerate(timeline["cores"]):
+        lengths = tops = [sum(span) for span in zip(*spent.values(), strict=True)]
+        edges, foot = list(accumulate(lengths, initial=0)), number + _STRIP / 2
+        for name, colour in _ACTIVITY_COLOURS.items():
+            heights = [foot - _STRIP * top / span for top, span in zip(tops, lengths, strict=True)]
+            label = None if number else name
+            axes.stairs(heights, edges, baseline=foot, fill=True, color=colour, label=label)
+            tops = [top - cycles for top, cycles in zip(tops, spent[name], strict=True)]
+    count = len(timeline["cores"])
+    axes.grid(visible=False)
+    axes.set(xlabel="cycles", xlim=(0, edges[-1]))
+    axes.set(ylabel="core", ylim=(count - 0.5, -0.5), yticks=range(count))
+    axes.xaxis.set_major_locator(MaxNLocator(_labels_across(axes), integer=True))
+    axes.xaxis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
+
+
+@_plot
+def speed_ups(axes: Axes, curves: Mapping[str, Points], published: Mapping[str, Points]) -> None:
+    for name, points in curves.items():
+        axes.plot(*zip(*points, strict=True), marker="o", markersize=4, label=name)
+    for (name, points), marker in zip(published.items(), cycle("sD^")):
+        cores, times = zip(*points, strict=True)
+        style = f"{marker}k" + ":" * (len(set(cores)) > 1)  # only one program's points are joined
+        axes.plot(cores, times, style, markerfacecolor="none", label=name)
+    axes.axline((1, 1), slope=1, color=_GREY, linewidth=0.6, label="linear")
+    axes.set(xlabel="cores", ylabel="speed-up", ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+@_plot
+def traffic(axes: Axes, programs: Sequence[str], lines: Mapping[str, Sequence[float]]) -> None:
+    """`lines` has, for each scheme, a figure for each program."""
+    height = _STRIP / len(lines)
+    for at, (scheme, widths) in enumerate(lines.items()):
+        places = [row - _STRIP / 2 + at * height for row in range(len(programs))]
+        axes.barh(places, widths, height, align="edge", label=scheme)
+    axes.set_yticks(range(len(programs)), programs)
+    axes.invert_yaxis()
+    axes.grid(axis="y", visible=False)
+    axes.set(xlabel="lines moved in 1,000 reductions")
 
 
 @_plot

@@ -9,8 +9,8 @@ from ....host.statistics import hit_rate
 from ..measure.garbage import Why
 from ..measure.lines import location
 from ..measure.smallest import PRECISION
-from . import plots
-from .findings import Reason, how_to_see_more, is_librarys_doing, observed_part, reasons
+from . import plots, program_cores
+from .findings import Reason, chosen_run, how_to_see_more, is_librarys_doing, observed_part, reasons
 from .tables import ABSENT, Columns, Plot, Provenance, Section, Table, percent, ratio, whole
 
 _MOST_FINDINGS = 8
@@ -56,6 +56,8 @@ def program_view(figures: dict) -> dict:
     return {
         "title": ", ".join(figures["sources"]),
         "run": figures["run"],
+        "chosen": chosen_run(figures),
+        "cores": figures.get("cluster") and program_cores.cores(figures),
         "total": {key: sum(row[key] for row in lines) for key in (*_LINE_COLUMNS, "other_garbage")},
         "most": {key: max((row[key] for row in lines), default=0) for key in _LINE_COLUMNS},
         "line_columns": _LINE_COLUMNS,
@@ -167,8 +169,8 @@ def _caches(figures: dict) -> Section:
         Columns(Provenance.RTL, list(_STALL_COUNTS.values()), "stall cycles, by cache"),
     ]
     method = """The same runs, collections included. A new line is one that is taken at the frontier
-    without a fetch; it stalls, and so counts as a miss. The tables are the collector's. At the top
-    of this page, stalls during a collection count as collection."""
+    without a fetch; it stalls, and so counts as a miss. The tables are the collector's. In the
+    totals above, stalls during a collection count as collection."""
     return Section("caches", "The caches", method, None, [Table(groups, rows)])
 
 

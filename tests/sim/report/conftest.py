@@ -7,7 +7,8 @@ from kl1.sim.analysis.measure.experiments import run_experiments
 from kl1.sim.analysis.measure.programs import lesson, shipped
 from kl1.sim.analysis.measure.runs import Lab
 from kl1.sim.analysis.report.page import write_report
-from support.command import kl1
+from support.command import kl1, written
+from support.parallel import short_programs
 from support.running import ROOT
 
 
@@ -40,10 +41,18 @@ def append(report):
 
 
 @pytest.fixture(scope="session")
+def on_cores(report, tmp_path_factory):
+    """A program that keeps three cores busy."""
+    source = short_programs()["fibonacci"].sources[0].data.replace(b"(17,", b"(14,")
+    return report(written(tmp_path_factory.mktemp("source"), source.decode()), "--cores", 3)
+
+
+@pytest.fixture(scope="session")
 def papers(tmp_path_factory):
-    """The experiments on one small program."""
+    """The experiments on one small program, and on two for a cluster of up to four cores."""
     programs, folder = {"primes": shipped("paper")["primes"]}, tmp_path_factory.mktemp("papers")
-    write_report(run_experiments(Lab(), programs, programs, lesson()), folder)
+    figures = run_experiments(Lab(), programs, programs, short_programs(), lesson(), (2, 4))
+    write_report(figures, folder)
     return read(folder)
 
 

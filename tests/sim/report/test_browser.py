@@ -76,7 +76,7 @@ def test_next_change_stops_where_a_pointer_turns_black(browser, report, tmp_path
 
 
 @pytest.mark.parametrize("width", [320, 390, 700, 820, 1300])
-def test_plot_labels_can_be_read_at_any_width(browser, papers, append, width):
+def test_plot_labels_can_be_read_at_any_width(browser, papers, append, on_cores, width):
     sizes = """return [...document.querySelectorAll('figure text')]
         .filter((label) => label.getBoundingClientRect().width)
         .map((label) => {
@@ -86,7 +86,7 @@ def test_plot_labels_can_be_read_at_any_width(browser, papers, append, width):
     screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": True}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
     try:
-        for made in (papers, append):
+        for made in (papers, append, on_cores):
             browser.get(made.url)
             assert min(browser.execute_script(sizes)) >= 10
             assert browser.execute_script("return document.documentElement.scrollWidth") <= width
@@ -114,7 +114,7 @@ def test_source_atoms_and_file_names_stay_text(browser, report, tmp_path):
 
 def test_the_papers_page(browser, papers):
     browser.get(papers.url)
-    assert [plot.size["height"] > 100 for plot in find(browser, ".wide svg")] == [True] * 5
+    assert [plot.size["height"] > 100 for plot in find(browser, ".wide svg")] == [True] * 7
     assert "10,848" in text(browser, "#heap td.published")
     for link in find(browser, "nav a"):
         assert len(find(browser, link.get_dom_attribute("href"))) == 1

@@ -130,5 +130,6 @@ def test_smaller_heaps_are_collected_more_often(papers):
 def test_the_whole_report(report):
     figures = report().figures
     assert len(figures["programs"]) == 14
+    assert [len(run["cores"]) for run in figures["parallel"]["sieve"]["clusters"]] == [2, 3, 4, 8]
     assert figures["sharing"]["blid"]["policies"]["off"]["outcome"] == "out-of-memory"
     assert figures["sharing"]["blid"]["policies"]["between-gc"]["outcome"] == "success"
