@@ -23,7 +23,8 @@ TINY = Geometry(banks=2, width=2, rows=16, first_slot=4, sets=2)
 class WatchedRam(wiring.Component):
     """It reads in every cycle, as `BlockRam` does. A collision gives junk."""
 
-    def __init__(self, width, depth):
+    def __init__(self, width, depth, free_bits=AnySeq):
+        self.junk = free_bits(width)
         self.watched, self.row = Signal(range(depth)), Signal(width, reset_less=True)
         super().__init__({"port": wiring.In(RamPort(len(self.watched), width))})
 
@@ -31,7 +32,7 @@ class WatchedRam(wiring.Component):
         m, port = Module(), self.port
         writes = port.write_enable & (port.write_address == self.watched)
         reads = (port.read_address == self.watched) & ~writes
-        m.d.sync += port.read_data.eq(Mux(reads, self.row, AnySeq(len(self.row))))
+        m.d.sync += port.read_data.eq(Mux(reads, self.row, self.junk))
         with m.If(writes):
             m.d.sync += self.row.eq(port.write_data)
         return m
