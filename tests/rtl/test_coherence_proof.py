@@ -1,6 +1,8 @@
 """The cluster's protocol, proved on tiny caches. docs/verification.md lists the claims."""
 
 import pytest
+from kl1.firmware.microcode.fields import Load, Store
+from kl1.firmware.microcode.kl1.program import kl1_firmware
 from support.formal.coherence import progress, properties
 from support.formal.coherence.covers import Case
 from support.formal.coherence.faults import Fault
@@ -38,6 +40,12 @@ def test_the_claims_hold_for_ever(cores):
 def test_the_proof_fails_if_a_victim_moves_under_the_lock():
     failure = next(unproved(for_solver(2, Fault.VICTIM_MOVES_UNDER_LOCK)))
     assert failure.endswith("may fail after a step")
+
+
+def test_each_swap_of_the_microcode_is_of_one_word_as_the_proof_assumes():
+    steps = kl1_firmware(clustered=True).microprogram.steps
+    swaps = [step for step in steps if step["load"] != Load.NONE and step["store"] != Store.NONE]
+    assert swaps and not any(step["load_second"] for step in swaps)
 
 
 def test_each_case_is_reached_with_no_claim_broken(search):

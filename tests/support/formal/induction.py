@@ -1,7 +1,7 @@
 """Proves a harness's assertions by induction, one at a time.
 
-SymbiYosys asks for all at once, and Z3 then takes minutes over a few hundred. Singly, each needs
-only the logic near it, and all together take seconds.
+SymbiYosys asks for all at once, which is too hard for Z3 when they are hundreds. Singly, each needs
+only the logic near it.
 """
 
 import re

@@ -1,7 +1,7 @@
 """Finds runs of the harness that reach a case or break a claim.
 
-Some need dozens of cycles from power-up. The compiled simulator tries thousands of such runs while
-the solver would still be unrolling one.
+Some need dozens of cycles from power-up. That is deep for a solver, but the compiled simulator
+tries thousands of such runs a second.
 """
 
 from ctypes import POINTER, byref, c_char_p, c_uint64
