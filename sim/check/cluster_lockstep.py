@@ -71,6 +71,8 @@ class ClusterLockStep:
             who = "model" if replay.has_locked else "RTL"
             instruction = Legend.of(self.image).instruction(step.address)
             self._fail(f"only core {core}'s {who} took the lock at {step.address}: {instruction}")
+        if replay.disturbed is not None:
+            self._fail(f"heap[{replay.disturbed}] has changed while core {core} had the lock")
         self.steps += 1
         self.cycle = self._last_cycles[core] = step.cycle
         self._deliver()

@@ -19,6 +19,9 @@ from .accounts import Accounts
 from .audit import Audit
 from .census import Holder
 
+# Halting lets a core that has fallen behind catch up, which hides races. So it is not done often.
+_LEAST_STRIDE = 8
+
 
 class ClusterAudit(Audit):
     """An error gives the place of the core that acted last."""
@@ -30,6 +33,7 @@ class ClusterAudit(Audit):
         self._states = [node.state for node in model.nodes]
         self._state = self._states[0]
         self._accounts = Accounts(self._state.memory, {}, merging=False)
+        self._stride = self.every or _LEAST_STRIDE
         self._following: dict[int, int] = {}  # for each core that has stopped between reductions
         self._freed = [0] * len(self._states)  # the words that each core's reduction has freed
         for state in self._states:
@@ -68,6 +72,10 @@ class ClusterAudit(Audit):
     def _inboxes(self) -> Iterator[tuple[int, Holder]]:
         limit = self._state.memory.limit
         return self._words(range(inbox_address(limit, len(self._states), 0), limit))
+
+    def _rest(self, work: int) -> None:
+        super()._rest(work)
+        self._stride = self.every or max(self._stride, _LEAST_STRIDE)
 
     def _check_accounts(self, frontier: int) -> int:
         return self._accounts.check_pieces([state.memory for state in self._states], frontier)

@@ -16,6 +16,9 @@ class Replay:
 
     def __init__(self, heap_words: int) -> None:
         self._heap_words = heap_words
+        self._keeps_lock = False
+        self._held: dict[int, int] = {}  # the unbound variables that it has read under the lock
+        self.disturbed: int | None = None  # one of them that another core has changed
         self.begin(Reads(), 0)
 
     def begin(self, reads: Reads, result: int) -> None:
@@ -28,15 +31,25 @@ class Replay:
     def __getitem__(self, address: int) -> int:
         if address in self._written:
             return self._written[address]
+        if (word := self._read(address)) is None:
+            return 0
+        if self._held.get(address, word) != word:
+            self.disturbed = address
+        if (self.has_locked or self._keeps_lock) and tag_of(word) in NO_VALUE:
+            self._held[address] = word
+        return word
+
+    def _read(self, address: int) -> int | None:
         locked, words = self._reads.locked, self._reads.unlocked.get(address)
         # What the model reads under the lock, the RTL must not have read before it had the lock.
         if not words or (self.has_locked and locked is not None):
-            return (locked or {}).get(address, 0)
+            return (locked or {}).get(address)
         # Only an unbound variable can change between two reads.
         return words.pop(0) if words[1:] and tag_of(words[0]) in NO_VALUE else words[0]
 
     def __setitem__(self, address: int, word: int) -> None:
         self._written[address] = word
+        self._held.pop(address, None)
 
     def whole_heap(self) -> "array[int]":
         if self._whole_heap is None:
@@ -58,7 +71,9 @@ class Replay:
         return False
 
     def end_instruction(self, keeps_lock: bool) -> None:
-        pass
+        self._keeps_lock = keeps_lock
+        if not keeps_lock:
+            self._held.clear()
 
     def put(self, special: Special, value: int) -> None:
         pass
