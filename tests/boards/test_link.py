@@ -176,7 +176,7 @@ def test_an_led_shows_collecting(board):
     assert seen == {"running", "collecting"}
 
 
-@pytest.mark.parametrize("verb", [Verb.WRITE_HEAP, Verb.TAKE], ids=["loading", "printing"])
+@pytest.mark.parametrize("verb", [Verb.WRITE_CODE, Verb.TAKE], ids=["loading", "printing"])
 def test_a_board_that_loses_power_is_noticed(verb):
     def cut_power(request):
         _, asked, address, *_ = unframe(request[1:-1])
