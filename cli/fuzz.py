@@ -38,13 +38,7 @@ def configure(parser: ArgumentParser) -> None:
         "files", metavar="FILE", nargs="*", help="check this program, and no random ones"
     )
     for option, least, most, default, summary in (
-        (
-            "--seed",
-            0,
-            (1 << 64) - 1,
-            1,
-            "chooses the programs, or with FILE the cores' turns",
-        ),
+        ("--seed", 0, (1 << 64) - 1, 1, "chooses the programs, or with FILE the cores' turns"),
         ("--programs", 1, 10**9, 100, "how many to try"),
         ("--jobs", 1, _MOST_JOBS, min(_MOST_JOBS, os.cpu_count() or 1), "how many at once"),
     ):

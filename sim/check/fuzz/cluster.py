@@ -64,9 +64,8 @@ class ClusterTrial:
             host = replaying_host(self.image, self.journal, output := io.BytesIO())
             with blaming(name):
                 result = run(replace(options, max_cycles=self.trial.max_instructions), host)
-            if result.outcome != Outcome.OUT_OF_MEMORY or self._room >= min(
-                self.most_room, self._most
-            ):
+            may_grow = self._room < min(self.most_room, self._most)
+            if not (result.outcome == Outcome.OUT_OF_MEMORY and may_grow):
                 break
             self._room = min(self._room * 2 + 1, self._most)
         if result.outcome == Outcome.LIMIT:

@@ -1,0 +1,53 @@
+"""The faults that have been found in a cluster's runtime."""
+
+import kl1
+import pytest
+from kl1.firmware.compiler.backend.cluster import collection
+from kl1.firmware.compiler.loader import for_cores
+from kl1.firmware.isa.instructions import Op
+from kl1.firmware.isa.registers import Register
+from kl1.sim.model.cluster.machine import ClusterModel
+from support.running import image_of
+
+# Core 0 is idle while core 1 collects, and then makes the last reduction.
+MAKE, GOAL = "make(N, X) :- X = f(N, g(N)).", "make(1, Y)@node(1), make(2, X)@node(1)"
+# Two levels are split apart, so that the queue ends in variables, while other cores are hungry.
+LEVELS = """
+main :- spin(30)@priority(2), spin(30)@priority(1), spin(30)@priority(3), spin(30)@priority(5),
+    spin(30)@priority(4), spin(30)@priority(6).
+spin(0).
+spin(N) :- N > 0, Left := N - 1 | spin(Left).
+"""
+
+
+def runs(image, cores, seeds, **options):
+    image = for_cores(image, cores)
+    for seed in range(seeds):
+        yield kl1.run(image, on=ClusterModel(seed=seed), cores=cores, heap=2048, **options)
+
+
+def has_a_wrong_answer(seeds):
+    results = runs(image_of(MAKE, goal=GOAL), 2, seeds, collect_always=True)
+    return any(result.answers != {"Y": "f(1,g(1))", "X": "f(2,g(2))"} for result in results)
+
+
+def test_the_run_does_not_end_while_core_0_is_unparking():
+    assert not has_a_wrong_answer(60)
+
+
+@pytest.mark.slow
+def test_it_would_if_a_core_stayed_idle_as_it_parked(monkeypatch):
+    monkeypatch.setattr(collection, "_stop_idling", lambda _: None)
+    assert has_a_wrong_answer(1000)
+
+
+def test_no_goal_is_spared_from_a_queue_that_is_a_variable_bound_to_nil():
+    assert {result.status for result in runs(image_of(LEVELS), 4, 10)} == {0}
+
+
+@pytest.mark.parametrize("program", [MAKE, LEVELS], ids=["plain", "prioritised"])
+def test_the_woken_chain_is_only_ever_a_computed_result(program):
+    """The scheduler sees no other write to that register."""
+    code = for_cores(image_of(program, goal="true"), 2).code
+    assert {each.op for each in code if each.d == Register.WOKEN} <= {Op.MOVE, Op.PUT_GOAL}
+    assert not any(each.e == Register.WOKEN for each in code)
