@@ -16,10 +16,11 @@ from .code import Draft, Label, Literal, Operand, Slot, Virtual
 from .context import Context, frame_words
 from .counting import Retrieval
 from .fetching import Fetcher
+from .ordering import emit_ordering
 from .plan import HANDING_ON, Built, Equation, Fresh, Node, Plan, Primitive, Spawn
 from .provenance import Uses
 from .references import References, count_uses, wholes
-from .values import Constant, Value
+from .values import Argument, Constant, Part, Value
 
 _PUTS = {Tag.LIST: Op.PUT_LIST, Tag.STRUCT: Op.PUT_STRUCTURE, Tag.VECTOR: Op.PUT_VECTOR}
 _REUSES = {Tag.LIST: Op.REUSE_LIST, Tag.STRUCT: Op.REUSE_STRUCTURE, Tag.VECTOR: Op.REUSE_VECTOR}
@@ -66,10 +67,26 @@ class Body:
     def emit(self, counts_as_reduction: bool) -> None:
         self._at(self.row.clause.place)
         self._take_apart()
+        self._order_variables()
         start = len(self.writer.code)  # nothing branches from here on
         self._do_work()
         first = next(draft for draft in self.writer.code[start:] if isinstance(draft, Draft))
         first.commit = counts_as_reduction
+
+    def _order_variables(self) -> None:
+        """A cluster binds a variable to another only if that lies lower, and is slow to find out
+        that it does not. So where a unification may join two, as at the end of a difference list,
+        the higher is first put on its left."""
+        if not self.context.clustered or self.counting or self.row.values.reloading:
+            return
+        for equation in self.plan.equations:
+            sides = equation.variable, equation.value
+            if all(map(self._may_be_sole_variable, sides)):
+                emit_ordering(self.writer, *map(self._register, sides))
+
+    def _may_be_sole_variable(self, node: Node) -> bool:
+        is_unknown = isinstance(node, Argument | Part) and not self.row.tags(node)
+        return is_unknown and self.references.uses[node] == 1
 
     def _do_work(self) -> None:
         for primitive in self.plan.primitives:
