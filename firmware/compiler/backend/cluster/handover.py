@@ -76,6 +76,8 @@ def _claim_for_frame(a: Assembly, name: str) -> None:
 
 def _give_frame(a: Assembly) -> None:
     a.place("give_frame")
+    if not a.context.prioritised:
+        _prefer_top_of_two(a)
     _claim_for_frame(a, "frame")
     a.emit(Op.PACK_FRAME, a=_FRAME, b=WORDS, d=FIRST)
     a.store(FIRST, PACKED_AT + 1, _CODE)
@@ -94,6 +96,18 @@ def _give_frame(a: Assembly) -> None:
     if a.context.prioritised:
         _find_priority(a)
     a.jump("post_one")
+
+
+def _prefer_top_of_two(a: Assembly) -> None:
+    """Of only two goals, the second often reads what the first has just made in this cache."""
+    a.get(T, Special.STACK)
+    a.unless_same(T, _ABOVE, "give_oldest")
+    _if_users(a, Register.NEXT, "prefer_top", otherwise="give_oldest")
+    a.jump("give_oldest")
+    a.place("prefer_top")
+    a.emit(Op.MOVE, b=_FRAME, d=_END, c=_ABOVE, e=_FRAME)
+    a.jump("give_top")
+    a.place("give_oldest")
 
 
 def _find_priority(a: Assembly) -> None:
