@@ -18,7 +18,7 @@ from .posting import COUNT, FIRST, LAST, UNUSED, emit_claim, emit_packing_of_top
 # FRAME is the frame in question, END the address after it, and ABOVE the next frame, which holds
 # FRAME's CODE. Posting begins only when these are done with.
 _FRAME, _END, _CODE, _BASE, _CURSOR = UNUSED
-_ABOVE, _, _U, _V, *_ = SPARE
+_ABOVE, _U, _V = LAST, SPARE[2], SPARE[3]
 
 
 def emit_handover(a: Assembly) -> None:

@@ -5,9 +5,9 @@ SLICE = 200_000
 # It tries again after this long what it could not do in the middle of a library call.
 RETRY = 100
 # Having handed over a goal, it is ready to do so again after this long.
-AFTER_GIVING = 50
+AFTER_GIVING = 100
 # Having found none to hand over, it rests, and longer for each word of its stack that it searched.
-REST, REST_PER_WORD = 400, 32
+REST, REST_PER_WORD = 800, 32
 # It hands over at most so many woken goals at once.
 BATCH = 16
 
