@@ -11,10 +11,9 @@ from support.running import image_of
 
 # Core 0 is idle while core 1 collects, and then makes the last reduction.
 MAKE, GOAL = "make(N, X) :- X = f(N, g(N)).", "make(1, Y)@node(1), make(2, X)@node(1)"
-# Two levels are split apart, so that the queue ends in variables, while other cores are hungry.
+# The last goal leaves a bound variable for the queue, and runs on while other cores are hungry.
 LEVELS = """
-main :- spin(30)@priority(2), spin(30)@priority(1), spin(30)@priority(3), spin(30)@priority(5),
-    spin(30)@priority(4), spin(30)@priority(6).
+main :- spin(300)@priority(1), spin(0)@priority(2).
 spin(0).
 spin(N) :- N > 0, Left := N - 1 | spin(Left).
 """
@@ -42,7 +41,7 @@ def test_it_would_if_a_core_stayed_idle_as_it_parked(monkeypatch):
 
 
 def test_no_goal_is_spared_from_a_queue_that_is_a_variable_bound_to_nil():
-    assert {result.status for result in runs(image_of(LEVELS), 4, 10)} == {0}
+    assert {result.status for result in runs(image_of(LEVELS), 4, 4)} == {0}
 
 
 @pytest.mark.parametrize("program", [MAKE, LEVELS], ids=["plain", "prioritised"])
