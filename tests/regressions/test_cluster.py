@@ -4,6 +4,7 @@ import kl1
 import pytest
 from kl1.firmware.compiler.backend.cluster import collection
 from kl1.firmware.compiler.loader import for_cores
+from kl1.firmware.isa.cluster_layout import SHARED_AT
 from kl1.firmware.isa.instructions import Op
 from kl1.firmware.isa.registers import Register
 from kl1.sim.model.cluster.machine import ClusterModel
@@ -14,6 +15,16 @@ MAKE, GOAL = "make(N, X) :- X = f(N, g(N)).", "make(1, Y)@node(1), make(2, X)@no
 # The last goal leaves a bound variable for the queue, and runs on while other cores are hungry.
 LEVELS = """
 main :- spin(300)@priority(1), spin(0)@priority(2).
+spin(0).
+spin(N) :- N > 0, Left := N - 1 | spin(Left).
+"""
+# Both notes of a goal are queued. It runs by one, and a collection then removes the other.
+NOTES = """
+main :- start@priority(1).
+start :- either(X, Y), both(X, Y).
+either(X, Y) :- ( wait(X) ; wait(Y) ) | spin(12).
+both(X, Y) :- bind(X, Y)@priority(2).
+bind(X, Y) :- X = 1, Y = 2.
 spin(0).
 spin(N) :- N > 0, Left := N - 1 | spin(Left).
 """
@@ -42,6 +53,15 @@ def test_it_would_if_a_core_stayed_idle_as_it_parked(monkeypatch):
 
 def test_no_goal_is_spared_from_a_queue_that_is_a_variable_bound_to_nil():
     assert {result.status for result in runs(image_of(LEVELS), 4, 4)} == {0}
+
+
+def test_a_note_that_a_collection_has_removed_from_the_queue_is_not_posted():
+    """Its link would be written at address 1, and the receiver's inbox would be emptied."""
+    image, written = for_cores(image_of(NOTES), 2), set()
+    for seed in range(6):
+        model = ClusterModel(lambda step: written.update(step.heap), seed=seed)
+        assert kl1.run(image, on=model, cores=2, heap=1500, collect_always=True).status == 0
+    assert min(written) >= SHARED_AT
 
 
 @pytest.mark.parametrize("program", [MAKE, LEVELS], ids=["plain", "prioritised"])

@@ -201,6 +201,7 @@ def _give_from_queue(a: Assembly) -> None:
     a.place("offer")
     a.get(BLOCK, Special.BLOCK)
     a.move(FIRST, CORE)
+    a.if_same(FIRST, NO_LINK, "attend")  # a collection has removed the note of a goal that has run
     _unless_movable(a, FIRST, "give_queued", otherwise="keep_queued")
     emit_claim(a, "queued", otherwise="keep_queued")
     a.jump("post_one")
