@@ -69,4 +69,4 @@ Term = int | bytes | Float | Atom | Var | Cons | Struct | Vector
 NIL = Atom("[]")
 
 # The names of the structures that stand for code: (module, name, arity), and (name).
-PREDICATE, MODULE = "$predicate", "$module"
+PREDICATE, MODULE = "$predicate#", "$module#"

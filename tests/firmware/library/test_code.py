@@ -2,6 +2,7 @@
 
 import pytest
 from kl1.firmware.compiler.frontend.program import Origin
+from kl1.firmware.compiler.syntax.terms import MODULE, PREDICATE
 from support.everywhere import LATER, answer, complaint
 from support.normal_form import load, only_error
 from support.running import image_of, run
@@ -151,7 +152,7 @@ def test_only_what_can_be_called_is_linked(goal, linked):
 
 def test_a_program_without_such_objects_has_no_code_for_them():
     program = "p(X) :- functor(X, F, _), X @< F | klicio:klicio([stdout(normal([putt(F)]))])."
-    assert not {"$predicate", "$module"} & set(image_of(program, goal="p(f(a))").atoms)
+    assert not {PREDICATE, MODULE} & set(image_of(program, goal="p(f(a))").atoms)
 
 
 @pytest.mark.parametrize("reclaim", ["mrb", "lrc"])
@@ -174,3 +175,11 @@ def test_a_predicate_of_the_highest_arity():
     zeros = ", 0" * 63
     program = f"wide(R{zeros}) :- R = called."
     assert answer(f"apply(predicate#(main:wide/64), {{R{zeros}}})", program) == "called"
+
+
+def test_prologs_reserved_looking_names_are_plain_data():
+    program = """
+    main :- '$module'(X) = T, T = '$module'(m),
+        klicio:klicio([stdout(normal([putt([T, '$predicate'(X, p, 0)])]))]).
+    """
+    assert run(program, "model").output == b"['$module'(m),'$predicate'(m,p,0)]"
