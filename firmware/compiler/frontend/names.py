@@ -119,14 +119,14 @@ class UserNames:
         own = self._modules.get(module)
         if own and (signature in own.predicates or name in own.unreadable):
             return Call(self.key(module, *signature), args, place)
+        if own and not is_qualified and signature in NAMED_OPERATORS:  # `add`, in a module `timer`
+            return named_evaluation(name, args, place)
         site = Site(f"{module}:" * is_qualified + f"{name}/{len(args)}", place)
         is_apply = signature == ("apply", 2) and (own or module == "builtin")
         if (module == "generic" or is_apply) and (method := _method(name, args)):
             if (method[0], len(method[1])) in FLOAT_METHODS:
                 return float_method(*method, place)
             return self._library_call("generic", *method, site)
-        if own and not is_qualified and signature in NAMED_OPERATORS:  # `add`, in a module `timer`
-            return named_evaluation(name, args, place)
         if signature in library_module(module).public:
             return self._library_call(module, name, args, site)
         if (module, name) == ("generic", "new") and args:

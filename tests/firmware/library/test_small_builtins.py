@@ -112,5 +112,7 @@ def test_errors(goal, words):
     assert words in complaint(goal)
 
 
-def test_a_programs_own_timer_still_adds_integers():
-    assert answer("timer:next(1, R)", ":- module timer. next(X, Y) :- add(X, 1, Y).") == "2"
+@pytest.mark.parametrize("module", ["timer", "generic"])
+def test_a_programs_own_module_of_a_librarys_name_still_adds_integers(module):
+    program = f":- module {module}. next(X, Y) :- add(X, 1, Y)."
+    assert answer(f"{module}:next(1, R)", program) == "2"
