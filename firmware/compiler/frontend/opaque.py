@@ -6,6 +6,7 @@ Only a program that has such objects pays for hiding them.
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from ..syntax.diagnostics import error
 from ..syntax.terms import MODULE, PREDICATE, Atom, Place, Struct, Term, Var
 from ..syntax.walk import rewrite
 from .catalogue import any_object
@@ -15,6 +16,7 @@ _KINDS = (PREDICATE, MODULE)
 _INCOMPARABLE = Key("$code", "incomparable", 3)
 # These modules unify and print the objects, so they see their parts.
 _INSIDERS = ("$parts", "$system", "$write")
+_MOST_GUARDS = 256
 
 
 def hiding_objects(predicate: Predicate, site: Callable[[str, Place], int]) -> Predicate:
@@ -34,6 +36,9 @@ def _guards(clause: Clause) -> list[tuple[Test, ...]]:
     for index, test in enumerate(clause.guard):
         ways = list(_ways(test, f"Object{index}"))
         guards = [(*guard, *way) for guard in guards for way in ways]
+        if len(guards) > _MOST_GUARDS:
+            hint = "move some to another predicate"
+            raise error(test.place, "this guard has too many functor/3 tests", hint)
     return guards
 
 

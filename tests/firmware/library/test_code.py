@@ -183,3 +183,9 @@ def test_prologs_reserved_looking_names_are_plain_data():
         klicio:klicio([stdout(normal([putt([T, '$predicate'(X, p, 0)])]))]).
     """
     assert run(program, "model").output == b"['$module'(m),'$predicate'(m,p,0)]"
+
+
+def test_a_guard_with_too_many_ways_to_take_objects_apart_is_refused():
+    tests = ", ".join(f"functor(X, _F{index}, _N{index})" for index in range(30))
+    error = only_error(f"main :- p(module#main). p(X) :- {tests} | true.")
+    assert "too many functor/3 tests" in error
