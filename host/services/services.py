@@ -190,6 +190,9 @@ class Services:
     def on_name(self, stream: Stream, name: bytes) -> None:
         _term(stream).add(partial(TermWriter.leaf, term=Var(_name(name))))
 
+    def on_numbered(self, stream: Stream, number: int) -> None:
+        self.on_name(stream, b"_%d" % number)
+
     def on_cons(self, stream: Stream) -> None:
         _term(stream).add(TermWriter.cons)
 

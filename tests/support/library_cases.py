@@ -229,6 +229,7 @@ OUTPUT = [
         'out([putwtq(functor(atom(-) - list([variable(N)|integer(I)])))]), later(N, "X"), I = 1',
         "(-)-[X|1]",
     ),
+    case("putwt_numbered", "out([putwt(functor(variable(3) mod variable(3)))])", "_3 mod _3"),
     case("putwt_unwrapped", "out([putwt(f(a))])", "", "failure", ["a wrapped term", "f(a)"]),
     case(
         "streams_interleave",
