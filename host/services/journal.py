@@ -9,14 +9,17 @@ from typing import Any, cast
 from .system import System
 
 _Call = tuple[object, str, tuple]  # to the system or a file: the method and its arguments
-_WITHOUT_RESULT = ("write", "close")
+_WITHOUT_RESULT = ("write", "close", "set_mask")
+# These change nothing, and a program has no way to hear that one has failed.
+_QUESTIONS = ("getenv", "mask", "microseconds_since_1970", "milliseconds_since_start")
 
 
 class Journal:
     """The first run to make a call makes it in earnest, and the others are given its result.
 
     So a run may go further than those before it, which were cut short. One that has gone another
-    way changes nothing: its new writes are dropped, and its other new calls fail.
+    way changes nothing: its new writes are dropped, and its other new calls fail, unless they only
+    ask for the time, the mask or the environment.
     """
 
     def __init__(self, system: System) -> None:
@@ -45,6 +48,8 @@ class _Run:
             if self._has_strayed:
                 if method in _WITHOUT_RESULT:
                     return None
+                if method in _QUESTIONS:
+                    return getattr(target, method)(*arguments)
                 raise OSError(errno.ECANCELED, "the program did not do this in its first run")
             results.append(_outcome(target, method, arguments))
             journal.calls += 1

@@ -295,7 +295,10 @@ class Services:
         return _text(b"")
 
     def on_umask(self, new: int) -> Reply:
-        return [self.system.umask(None if new < 0 else new)]
+        old = self.system.mask()
+        if new >= 0:
+            self.system.set_mask(new)
+        return [old]
 
     def on_getenv(self, name: bytes) -> Reply:
         value = self.system.getenv(name)

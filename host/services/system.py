@@ -65,12 +65,13 @@ class System:
         os.close(descriptor)
         return prefix + os.path.basename(path)[len(start) - 1 :]
 
-    def umask(self, new: int | None) -> int:
+    def mask(self) -> int:
         with self._masked():
-            os.umask(old := os.umask(0o077))
-        if new is not None:
-            self._mask = new & 0o777
-        return old
+            os.umask(mask := os.umask(0o077))
+        return mask
+
+    def set_mask(self, mask: int) -> None:
+        self._mask = mask & 0o777
 
     def getenv(self, name: bytes) -> bytes | None:
         return self._set.get(name, os.environb.get(name))

@@ -195,6 +195,18 @@ def test_a_run_may_go_further_than_the_first_but_not_another_way():
     assert Path("log").read_bytes() == b"aab"
 
 
+def test_a_run_that_has_gone_another_way_may_still_ask_questions(monkeypatch):
+    monkeypatch.setenv("GIVEN", "yes")
+    journal = Journal(System())
+    journal.replay().getenv(b"OTHER")
+    strayed = journal.replay()
+    assert strayed.getenv(b"GIVEN") == b"yes"
+    assert strayed.microseconds_since_1970() > strayed.milliseconds_since_start()
+    mask = strayed.mask()
+    strayed.set_mask(mask ^ 1)
+    assert journal.system.mask() == mask
+
+
 def test_an_image_holds_no_arguments(tmp_path):
     kl1.save_image(image_of(APPENDER), tmp_path / "image")
     for expected in ('"x"\n', '"xx"\n'):
