@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from io import BytesIO
 from itertools import count
 
 from ...firmware.compiler.syntax.diagnostics import CompileError, Diagnostic
@@ -19,7 +18,7 @@ from .atof import atof
 from .building import Item, building_operations, wrap
 from .console import Console
 from .errors import HostError
-from .streams import FileStream, Stream, StringOutput, stopping_the_run
+from .streams import FileStream, Stream, StringInput, StringOutput, stopping_the_run
 from .system import System
 from .term_output import TermOutput, VariableNames
 
@@ -87,8 +86,7 @@ class Services:
         return self._open(path, "r+b", Can.READ | Can.WRITE | terms)
 
     def on_string_input(self, terms: int, text: bytes) -> Reply:
-        stream = FileStream("<string>", BytesIO(text), lambda file: file.close())
-        return [self._add(stream, Can.READ | terms)]
+        return [self._add(StringInput(text), Can.READ | terms)]
 
     def on_string_output(self) -> Reply:
         return [self._add(StringOutput(), Can.WRITE | Can.TERMS)]

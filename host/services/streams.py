@@ -45,8 +45,6 @@ class Stream:
 
 
 class FileStream(Stream):
-    """A file in memory is the string of `string_input`."""
-
     stays_open = False
 
     def __init__(self, name: str, file: BinaryIO, close: Callable[[BinaryIO], None]) -> None:
@@ -94,11 +92,27 @@ class FileStream(Stream):
             self._file.flush()
 
 
+class _Text(BytesIO):
+    """BytesIO would take a position before its start for 0, and fill a gap of any size."""
+
+    def seek(self, offset: int, origin: int = os.SEEK_SET, /) -> int:
+        length = len(self.getbuffer())
+        position = offset + (0, self.tell(), length)[origin]
+        if not 0 <= position <= length:
+            raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
+        return super().seek(position)
+
+
+class StringInput(FileStream):
+    def __init__(self, text: bytes) -> None:
+        super().__init__("<string>", _Text(text), lambda file: file.close())
+
+
 class StringOutput(FileStream):
     """Its text outlasts `fclose`."""
 
     def __init__(self) -> None:
-        self.text = BytesIO()
+        self.text = _Text()
         super().__init__("<string>", self.text, lambda file: None)
 
 

@@ -102,6 +102,13 @@ def test_reading_and_writing_take_turns_at_one_position():
     assert Path("f").read_bytes() == b"aXYdef" + b"abcdef" * 999 + b"Z"
 
 
+def test_a_string_has_no_position_outside_it():
+    seeks = "fseek(-3, 2, -1), fseek(2000000000, 0, -1), fseek(-1, 2, 0)"
+    reading = f'string_input(normal([{seeks}, getc(C)]), "ab")'
+    writing = f'string_output(normal([fwrite("xy"), {seeks}, putc(C)]), R)'
+    assert gives(f"klicio:klicio([{reading}, {writing}])") == '"xb"'
+
+
 def test_the_standard_streams_have_no_position_and_stay_open():
     assert gives("out([ftell(A), fseek(0, 0, B), fclose(C), 97]), R = [A, B, C]") == "a[-1,-1,0]"
 
