@@ -64,6 +64,8 @@ def _dispatch(argv: list[str]) -> int:
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
     """What follows --args is the program's, however much it looks like our options."""
     for index, word in enumerate(words):
+        if word == "--":  # only files follow
+            break
         if word.partition("=")[0] == PROGRAM_ARGUMENTS:
             arguments = parser.parse_intermixed_args(words[: index + 1])
             arguments.args += words[index + 1 :]

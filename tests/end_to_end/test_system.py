@@ -43,6 +43,7 @@ def test_all_that_follows_args_is_the_programs(tmp_path):
     assert command.kl1("run", path, "--on", "model", "--args=a", "b").out == '["a","b"]'
     assert command.kl1("run", path, "--on", "model").out == "[]"
     command.refused(command.kl1("compile", path, "--args", "a"), "--args")
+    command.refused(command.kl1("compile", path, "--", "--args"), "--args: no such file")
 
 
 def test_the_api_takes_text_bytes_and_paths():
