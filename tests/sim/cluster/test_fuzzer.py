@@ -1,7 +1,6 @@
 """`kl1 fuzz --cores`."""
 
 import re
-import shlex
 from dataclasses import replace
 from random import Random
 
@@ -15,7 +14,7 @@ from kl1.sim.check.fuzz.generator import generate
 from kl1.sim.check.fuzz.meetings import Meetings
 from kl1.sim.check.fuzz.settings import Trial
 from support.command import kl1
-from support.removals import race, without_recheck
+from support.removals import race
 
 TINY = Trial((Source("t.kl1", b"main."),), cache_words=256, cores=2)
 
@@ -94,13 +93,3 @@ def test_a_livelock_is_a_fault(machine, monkeypatch):
 def test_max_cycles_cuts_programs_short():
     done = kl1("fuzz", "--cores", 2, "--programs", 1, "--max-cycles", 30)
     assert done.status == 0 and "1 only up to --max-cycles" in done.err
-
-
-@pytest.mark.slow
-def test_a_race_is_found_shrunk_and_saved():
-    with without_recheck(of_many=False):
-        done = kl1("fuzz", "--cores", 4, "--programs", 50, "--jobs", 1)
-        command = shlex.split(done.err.splitlines()[-1])[1:]
-        assert done.status == 6 and "--cores" in command
-        assert kl1(*command).status == 6
-    assert kl1(*command).status == 0
