@@ -136,7 +136,7 @@ def least_heap_words(image: Image, options: Options) -> int:
 
 
 def fits(image: Image, options: Options) -> bool:
-    """An image that does not must not be loaded."""
+    """Only an image that fits may be loaded."""
     return least_heap_words(image, options) <= options.heap_words
 
 

@@ -10,13 +10,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum, auto
 
-from .cluster import MAX_CORES, Flag
+from .cluster import CLUSTER_CACHE_WORDS, MAX_CORES, Flag
 from .word import UNBOUND, Tag, make
 
 LINE_WORDS = 8  # each block starts a line, so that no two share one
 SHARED_AT = LINE_WORDS
 INBOX_WORDS = 2
-LARGEST_PIECE = 4096
+# A core's smaller pieces would lie a cache's length apart, and so all use the same few sets.
+LARGEST_PIECE = CLUSTER_CACHE_WORDS
 
 
 class Shared(IntEnum):

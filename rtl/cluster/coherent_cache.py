@@ -78,7 +78,7 @@ class CoherentState(enum.Enum, shape=2):
 
 class CoherentCache(CachedRows):
     """A line that has just been taken serves the access that missed before it is lent again, so
-    every core makes progress. While the cache lends, its core goes on until its next access."""
+    every request brings progress. While the cache lends, its core goes on until its next access."""
 
     def __init__(self, geometry: Geometry, make_ram: RamMaker = BlockRam) -> None:
         self.state = Signal(CoherentState)

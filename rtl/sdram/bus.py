@@ -33,7 +33,7 @@ def bursts_of(beat: Value) -> Array:
 class LineBus(wiring.Signature):
     """A request replaces a line. Its beats have the bursts from 0 to `last_burst`.
 
-    In the four cycles after it is taken, the user may hand over the beats of the `evicted` line.
+    In the five cycles after it is taken, the user may hand over the beats of the `evicted` line.
     If it `fetches`, the beats of `slot` are `filled` after that, from `first_beat` round to the
     one before it. They show every beat that was evicted for an earlier request. The user is `busy`
     until all this is over.
