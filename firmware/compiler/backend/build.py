@@ -18,6 +18,7 @@ from ..frontend.program import DORMANT_GENERATOR, Call, Origin, Predicate, Progr
 from ..syntax.diagnostics import Diagnostic, error
 from ..syntax.source import Source
 from .assembly import addresses_of, assemble
+from .cluster.grain import bounded_predicates
 from .cluster.runtime import ClusterRuntime
 from .code import Code, Draft, Label
 from .constants import relocated
@@ -111,17 +112,31 @@ class _Build:
         return where.routine is not None and self.predicates[where.routine].origin in written
 
     def _code(self) -> Code:
-        context, code, library_code = self.context, Code(), Code()
+        context, parts = self.context, list[Code]()
         in_library = [predicate.origin == Origin.LIBRARY for predicate in self.predicates]
         for index, predicate in enumerate(self.predicates):  # the list grows meanwhile
-            part = library_code if context.clustered and in_library[index] else code
-            part += compile_predicate(predicate, index, context)
+            parts.append(compile_predicate(predicate, index, context))
             self.predicates += context.deferrals.unbuilt
             in_library += [in_library[index]] * len(context.deferrals.unbuilt)
             context.deferrals.unbuilt.clear()
         context.widest = max(predicate.key.arity for predicate in self.predicates)
         runtime = ClusterRuntime(context) if context.clustered else Runtime(context)
-        code = runtime.emit(self.program.start) + code + runtime.boundary() + library_code
+        code = runtime.emit(self.program.start)
+        if isinstance(runtime, ClusterRuntime):
+            bounded = bounded_predicates(self.predicates)
+            movable, small, library = Code(), Code(), Code()
+            for predicate, part, is_library in zip(self.predicates, parts, in_library, strict=True):
+                (library if is_library else small if predicate.key in bounded else movable).extend(
+                    part
+                )
+            parts = [
+                movable,
+                runtime.boundary("small"),
+                small,
+                runtime.boundary("library"),
+                library,
+            ]
+        code = code + [item for part in parts for item in part]
         code = context.subroutines.linked_with(code)
         saves = {entries.entry: entries.save for entries in context.entries.values()}
         code = fuse(prune(code, set(runtime.vectors.values()), saves))

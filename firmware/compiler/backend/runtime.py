@@ -59,10 +59,6 @@ class Runtime:
         self._begin(start)
         return writer.code
 
-    def boundary(self) -> Code:
-        """What goes between the user's code and the library's."""
-        return []
-
     def frame_code(self, label: Label) -> Literal:
         return Literal(code_word(0), label)
 

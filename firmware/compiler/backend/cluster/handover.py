@@ -12,7 +12,7 @@ from ....isa.registers import EntryPoint, Register
 from ..code import Literal
 from ..runtime import SERVE, SPARE_GOAL
 from . import pace
-from .assembly import BLOCK, CORE, NO_LINK, SPARE, WORDS, Assembly, T, number
+from .assembly import BLOCK, CORE, NO_LINK, SPARE, WORDS, ZERO, Assembly, Source, T, number
 from .posting import COUNT, FIRST, LAST, UNUSED, emit_claim, emit_packing_of_top
 
 # FRAME is the frame in question, END the address after it, and ABOVE the next frame, which holds
@@ -33,7 +33,7 @@ def emit_handover(a: Assembly) -> None:
 
 
 def emit_hole(a: Assembly) -> None:
-    """This must end the runtime: all code above it and below the library is the user's."""
+    """This must end the runtime: the code of the goals that may move comes next."""
     a.place("hole")
     a.emit(Op.POP, d=_CURSOR, e=Register.NEXT)
     a.get(BLOCK, Special.BLOCK)
@@ -45,10 +45,10 @@ def _code(a: Assembly, name: str, plus: int = 0) -> Literal:
     return Literal(frame_code(0) + plus, a.labels[name])
 
 
-def _if_users(a: Assembly, code: int, name: str, otherwise: str) -> None:
-    """Goes on only if the code is the library's."""
+def _if_movable(a: Assembly, code: int, name: str, otherwise: str) -> None:
+    """Goes to `otherwise` for the runtime's code, and on for a small goal's or the library's."""
     a.if_below(code, _code(a, "hole", plus=1), otherwise)
-    a.if_below(code, _code(a, "library"), name)
+    a.if_below(code, _code(a, "small"), name)
 
 
 def _search_stack(a: Assembly) -> None:
@@ -61,24 +61,41 @@ def _search_stack(a: Assembly) -> None:
     a.place("examine_frame")
     a.emit(Op.NEXT_FRAME, a=_FRAME, d=_ABOVE, e=_CODE, target=a.labels["stack_has_none"])
     a.if_same(_CODE, Literal(frame_code(EntryPoint.REST)), "examine_chain")
-    _if_users(a, _CODE, "give_frame", otherwise="pass_frame")
+    _if_movable(a, _CODE, "give_frame", otherwise="pass_frame")
     a.place("pass_frame")
     a.emit(Op.MOVE, b=_FRAME, d=_END, c=_ABOVE, e=_FRAME)
     a.jump("examine_frame")
 
 
-def _claim_for_frame(a: Assembly, name: str) -> None:
+def _searched(a: Assembly) -> None:
+    """Sets T to the words that the next search must pass again, beyond the first few."""
+    a.compute(T, _BASE, Op.SUBTRACT, _END)
+    a.compute(T, T, Op.SUBTRACT, _CURSOR)
+    a.add(T, T, -pace.FEW_WORDS)
+    a.compute(T, T, Op.MAX, ZERO)
+
+
+def _earned_rest(a: Assembly, least: int) -> Source:
+    """For a search that leaves the cursor where it was. CODE is lost."""
+    _searched(a)
+    a.compute(T, T, Op.MULTIPLY, number(pace.REST_PER_WORD))
+    a.add(T, T, least)
+    a.compute(_CODE, T, Op.MIN, number(MOST_TIMER))
+    return _CODE
+
+
+def _claim_for_frame(a: Assembly, name: str, rest: Source) -> None:
     a.compute(WORDS, _END, Op.SUBTRACT, _FRAME)
     a.add(T, WORDS, PACKED_AT)
     a.emit(Op.HAS_ROOM, b=T, target=a.labels["has_served"])
-    emit_claim(a, name)
+    emit_claim(a, name, rest)
 
 
 def _give_frame(a: Assembly) -> None:
     a.place("give_frame")
     if not a.context.prioritised:
         _prefer_top_of_two(a)
-    _claim_for_frame(a, "frame")
+    _claim_for_frame(a, "frame", number(pace.AFTER_GIVING))
     a.emit(Op.PACK_FRAME, a=_FRAME, b=WORDS, d=FIRST)
     a.store(FIRST, PACKED_AT + 1, _CODE)
     a.store(FIRST, PACKED_AT - 1, Register.PRIORITY)
@@ -99,10 +116,12 @@ def _give_frame(a: Assembly) -> None:
 
 
 def _prefer_top_of_two(a: Assembly) -> None:
-    """Of only two goals, the second often reads what the first has just made in this cache."""
+    """Of only two goals that may move, the second often reads what the first has made here."""
     a.get(T, Special.STACK)
     a.unless_same(T, _ABOVE, "give_oldest")
-    _if_users(a, Register.NEXT, "prefer_top", otherwise="give_oldest")
+    _searched(a)
+    a.unless_same(T, ZERO, "give_oldest")  # which moves the cursor up
+    _if_movable(a, Register.NEXT, "prefer_top", otherwise="give_oldest")
     a.jump("give_oldest")
     a.place("prefer_top")
     a.emit(Op.MOVE, b=_FRAME, d=_END, c=_ABOVE, e=_FRAME)
@@ -130,7 +149,7 @@ def _unless_movable(a: Assembly, record: int, name: str, otherwise: str) -> None
     """A packed frame has just been sent to start on this core, so it stays."""
     a.load(T, record)
     a.if_below(T, Literal(frame_code(ARRIVAL)), name)
-    _if_users(a, T, name, otherwise)
+    _if_movable(a, T, name, otherwise)
     a.jump(otherwise)
     a.place(name)
 
@@ -140,7 +159,7 @@ def _claim_for_half(a: Assembly, chain: int, name: str, otherwise: str) -> None:
     a.if_same(chain, NO_LINK, otherwise)
     a.move(FIRST, chain)
     _unless_movable(a, FIRST, f"give_{name}", otherwise)
-    emit_claim(a, name)
+    emit_claim(a, name, _earned_rest(a, pace.AFTER_GIVING))
     a.emit(Op.MOVE, b=number(1), d=COUNT, c=FIRST, e=LAST)
     a.load(_U, FIRST, 1)
     a.place(f"halve_{name}")
@@ -166,24 +185,19 @@ def _give_from_stacked_chain(a: Assembly) -> None:
 
 def _rest(a: Assembly) -> None:
     a.place("stack_has_none")
-    a.compute(T, _BASE, Op.SUBTRACT, _END)
-    a.compute(T, T, Op.SUBTRACT, _CURSOR)
-    a.compute(T, T, Op.MULTIPLY, number(pace.REST_PER_WORD))
-    a.add(T, T, pace.REST)
-    a.compute(T, T, Op.MIN, number(MOST_TIMER))
-    a.put(Special.TIMER, T)
+    a.put(Special.TIMER, _earned_rest(a, pace.REST))
 
 
 def _part_waker_from_woken(a: Assembly) -> None:
     """The woken goals' input was just made in this cache, so it is their waker that goes."""
     a.if_same(Register.WOKEN, NO_LINK, "has_served")
-    _if_users(a, Register.NEXT, "give_top", otherwise="keep_top")
+    _if_movable(a, Register.NEXT, "give_top", otherwise="keep_top")
     a.place("keep_top")
     _claim_for_half(a, Register.WOKEN, "woken", otherwise="has_served")
     a.move(Register.WOKEN, _V)
     a.jump("post_batch")
     a.place("give_top")
-    _claim_for_frame(a, "top")
+    _claim_for_frame(a, "top", _earned_rest(a, pace.AFTER_GIVING))
     emit_packing_of_top(a, "waker")
     a.jump("post_one")
 
@@ -203,7 +217,7 @@ def _give_from_queue(a: Assembly) -> None:
     a.move(FIRST, CORE)
     a.if_same(FIRST, NO_LINK, "attend")  # a collection has removed the note of a goal that has run
     _unless_movable(a, FIRST, "give_queued", otherwise="keep_queued")
-    emit_claim(a, "queued", otherwise="keep_queued")
+    emit_claim(a, "queued", number(pace.AFTER_GIVING), otherwise="keep_queued")
     a.jump("post_one")
     a.place("keep_queued")
     a.move(Register.WOKEN, FIRST)

@@ -6,8 +6,10 @@ SLICE = 200_000
 RETRY = 100
 # Having handed over a goal, it is ready to do so again after this long.
 AFTER_GIVING = 100
-# Having found none to hand over, it rests, and longer for each word of its stack that it searched.
-REST, REST_PER_WORD = 800, 32
+# Having found none to hand over, it rests for this long.
+REST = 800
+# Either rest is longer for each word of the stack, beyond a few, that it must search again.
+REST_PER_WORD, FEW_WORDS = 32, 32
 # It hands over at most so many woken goals at once.
 BATCH = 16
 

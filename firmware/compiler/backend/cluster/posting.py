@@ -4,16 +4,16 @@ from ....isa.cluster import PACKED_AT, Flag, Special
 from ....isa.cluster_layout import INBOX_WORDS, Block
 from ....isa.instructions import Flow, Op
 from ....isa.registers import Register
-from . import pace
-from .assembly import BLOCK, CORE, SIGNALS, SPARE, WORDS, ZERO, Assembly, T, number
+from .assembly import BLOCK, CORE, SIGNALS, SPARE, WORDS, ZERO, Assembly, Source, T, number
 
 # The COUNT goals from the record FIRST to the record LAST go to the core whose signal is BIT.
 FIRST, COUNT = Register.RECORD, WORDS
 LAST, BIT, _INBOX, _U, *UNUSED = SPARE
 
 
-def emit_claim(a: Assembly, name: str, otherwise: str = "has_served") -> None:
-    """Chooses a hungry core as the receiver, and sees to it that no other core does."""
+def emit_claim(a: Assembly, name: str, rest: Source, otherwise: str = "has_served") -> None:
+    """Chooses a hungry core as the receiver, and sees to it that no other core does. This core
+    will then `rest` for so long."""
     with a.locked():
         a.place(f"claim_for_{name}")
         a.get(SIGNALS, Special.SIGNALS)
@@ -21,7 +21,7 @@ def emit_claim(a: Assembly, name: str, otherwise: str = "has_served") -> None:
         a.compute(T, ZERO, Op.SUBTRACT, BIT)
         a.compute(BIT, BIT, Op.AND, T)
         a.put(Special.LOWER, BIT)
-    a.put(Special.TIMER, number(pace.AFTER_GIVING))
+    a.put(Special.TIMER, rest)
     a.if_same(BIT, ZERO, otherwise)
 
 

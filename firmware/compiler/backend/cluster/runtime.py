@@ -25,8 +25,9 @@ _PARKED = number(Flag.PARKED.of_first())
 
 
 class ClusterRuntime(Runtime):
-    """The user's code must follow it, then `boundary`, and then the library's. So an address
-    tells whether a goal may move, and whether others may cut in before it."""
+    """After it must come the user's predicates whose goals may move, the `small` ones, and the
+    `library`. So an address tells whether a goal may move, and whether others may cut in before it.
+    """
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -40,9 +41,10 @@ class ClusterRuntime(Runtime):
             "attend": self._dispatch,
         }
 
-    def boundary(self) -> Code:
+    def boundary(self, name: str) -> Code:
+        """What goes before the code of that name."""
         self.writer.code = []
-        self.assembly.place("library")
+        self.assembly.place(name)
         self.writer.emit(Op.FINISH)
         return self.writer.code
 
