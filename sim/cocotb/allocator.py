@@ -15,6 +15,7 @@ _INPUTS = (
     "port__next_link",
     "restart",
     "restart_at",
+    "keeps_lists",
 )
 
 
@@ -84,6 +85,6 @@ async def cells_come_back_last_in_first_out(dut: Any) -> None:
     pins = Pins(dut, *_INPUTS)
     while pins.cycles_left > 0:
         heap = _Heap(pins)
-        await pins.cycle(restart=1, restart_at=heap.frontier)
+        await pins.cycle(restart=1, keeps_lists=0, restart_at=heap.frontier)
         while not pins.resetting and not pins.chance(0.005):
             await heap.cycle()

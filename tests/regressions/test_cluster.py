@@ -18,6 +18,13 @@ main :- spin(300)@priority(1), spin(0)@priority(2).
 spin(0).
 spin(N) :- N > 0, Left := N - 1 | spin(Left).
 """
+# Each item leaves a sum on the stack, under the goal that has all the other items.
+SUMS = """
+items(0, Sum) :- Sum = 0.
+items(N, Sum) :- N > 0, Left := N - 1 | spin(300, N, Item), items(Left, Rest), Sum := Rest + Item.
+spin(0, N, Item) :- Item = N.
+spin(K, N, Item) :- K > 0, Left := K - 1 | spin(Left, N, Item).
+"""
 # Both notes of a goal are queued. It runs by one, and a collection then removes the other.
 NOTES = """
 main :- start@priority(1).
@@ -70,3 +77,10 @@ def test_the_woken_chain_is_only_ever_a_computed_result(program):
     code = for_cores(image_of(program, goal="true"), 2).code
     assert {each.op for each in code if each.d == Register.WOKEN} <= {Op.MOVE, Op.PUT_GOAL}
     assert not any(each.e == Register.WOKEN for each in code)
+
+
+def test_sums_that_wait_on_the_stack_keep_no_work_from_the_other_cores():
+    result = kl1.run(image_of(SUMS, goal="items(200, Sum)"), cores=4)
+    figures = result.statistics
+    assert result.answers == {"Sum": "20100"}
+    assert sum(core["idle_cycles"] for core in figures["cores"]) < 2.5 * figures["cycles"]

@@ -13,8 +13,8 @@ from support.stepper import compiled
 class HastyCache(Cache):
     """Lets a write hit while a beat is being filled, and so loses it."""
 
-    def _look_up(self, m, access, enable, address, is_held_up):
-        return super()._look_up(m, access, enable, address, Const(0))
+    def _look_up(self, m, access, enable, address, running, may_hit):
+        return super()._look_up(m, access, enable, address, running, Const(1))
 
 
 class TrustingCache(Cache):
