@@ -15,5 +15,5 @@ BATCH = 16
 
 # A hand-over was worth its cost if both cores then stayed busy for this long. Otherwise the one
 # that fell idle waits before it asks again: twice as long as the last time, within these limits.
-WORTHWHILE = 1500
+WORTHWHILE = 500
 LEAST_BACKOFF, MOST_BACKOFF = 16, 8000
