@@ -16,8 +16,8 @@ from .word import UNBOUND, Tag, make
 LINE_WORDS = 8  # each block starts a line, so that no two share one
 SHARED_AT = LINE_WORDS
 INBOX_WORDS = 2
-# A core's smaller pieces would lie a cache's length apart, and so all use the same few sets.
-LARGEST_PIECE = CLUSTER_CACHE_WORDS
+# A piece is longer than a cache, so that it uses every set, and the next starts in another.
+LARGEST_PIECE = CLUSTER_CACHE_WORDS * 5 // 4
 
 
 class Shared(IntEnum):

@@ -59,7 +59,8 @@ class Deferrals:
         )
 
     def placed(self, goal: Call) -> Call:
-        """On a cluster, a goal with `@node` becomes one that sends it there."""
+        """On a cluster, a goal with `@node` becomes one that sends it there, before the body's
+        other calls can hold it up."""
         if goal.node is None or not self.clustered:
             return goal
         if id(goal) not in self._calls:
@@ -77,7 +78,7 @@ class Deferrals:
                 (Builtin("$emigrate", (_RESULT,), goal.place), Call(call.callee, args, goal.place)),
                 Struct("@", (called, Struct("node", (goal.node,)))),
             )
-        return self._calls[id(goal)][1]
+        return replace(self._calls[id(goal)][1], eager=True)
 
     def _add(
         self,
