@@ -101,7 +101,7 @@ PUBLISHED: dict = {
     "figure_10": {"break_even_live_share": [0.4, 0.5]},
     # These are second-hand: the reports themselves were not read. Speed-ups are by processors.
     "pim": {
-        "read_in": "literature_gaps.md, in the folder pim of npe9/living-computing on GitHub",
+        "read_in": "pim/docs/literature_gaps.md of npe9/living-computing on GitHub",
         "speed_ups": [
             {
                 "machine": "PIM/p",
