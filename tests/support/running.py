@@ -10,6 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 PROGRAMS = ROOT / "tests" / "programs"
 BENCH = ROOT / "examples" / "bench"
+LOGIC = ROOT / "examples" / "logic"
 
 SCHEMES = ("mrb", "none", "lrc")
 MACHINES = ("rtl", "model")
