@@ -10,6 +10,7 @@
 #include "recorder.h"
 
 #define SEEN(core, field) top.observations_##core##_##field
+#define COUNTED(core, field) top.counted_##core##_##field
 
 class Watcher : public Recorder {
  public:
@@ -22,7 +23,8 @@ class Watcher : public Recorder {
   void watch() {
     cycles += top.working;
     if (request.tracing) record();
-    if (request.profile && top.working) profile();
+    if (request.kinds) profile();
+    if (request.kinds && top.working) chart();
     if (request.stall_seed) hold();
   }
 
@@ -76,7 +78,22 @@ class Watcher : public Recorder {
     if (core != spoken_of) events.insert(events.end(), {Event::CORE, spoken_of = core});
   }
 
+  // The counters hear of everything a cycle late. They count no wait of a core that has stopped.
   void profile() {
+#define PROFILE(core)                                                                     \
+  if (core < request.cores && !top.counted_at_limit) {                                    \
+    uint64_t activity = COUNTED(core, activity);                                          \
+    if (!COUNTED(core, running) && activity != Activity::IDLE) activity = Activity::WORK; \
+    profiler.follow(core, last_pc[core], last_cause[core]);                               \
+    if (top.working) profiler.spend(core, activity, last_cause[core]);                    \
+    if (COUNTED(core, suspended)) profiler.suspend(core);                                 \
+    if (COUNTED(core, retired)) profiler.retire(core, COUNTED(core, committed));          \
+  }                                                                                       \
+  last_pc[core] = SEEN(core, trace_pc), last_cause[core] = SEEN(core, trace_cause);
+    FOR_EACH_CORE(PROFILE)
+  }
+
+  void chart() {
     uint64_t &span = request.timeline[0], *counts = request.timeline + 1;
     constexpr unsigned ROW = CORES * Activity::COUNT;
     if (cycles > span * TIMELINE_SPANS) {  // pairs of spans become one
@@ -86,11 +103,10 @@ class Watcher : public Recorder {
       }
       span *= 2;
     }
-#define PROFILE(core)                                                                       \
+#define CHART(core)                                                                         \
   counts[(cycles - 1) / span * ROW + core * Activity::COUNT + SEEN(core, activity)]++;      \
-  count(SEEN(core, trace_cause), SEEN(core, trace_pc), SEEN(core, trace_micro_pc),          \
-        SEEN(core, trace_branched), last_pc[core]);
-    FOR_EACH_CORE(PROFILE)
+  cover(SEEN(core, trace_cause), SEEN(core, trace_micro_pc), SEEN(core, trace_branched));
+    FOR_EACH_CORE(CHART)
   }
 
   // Some stretches are kinder than others, so that one core may stand still while another does much.
@@ -103,7 +119,7 @@ class Watcher : public Recorder {
   }
 
   bool was_collecting = false;
-  uint64_t spoken_of = 0, last_pc[CORES] = {};
+  uint64_t spoken_of = 0, last_pc[CORES] = {}, last_cause[CORES] = {};
   std::mt19937_64 random;
   std::vector<unsigned> rarity = std::vector<unsigned>(CORES, 16), length = rarity;
 };

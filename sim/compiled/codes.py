@@ -3,6 +3,7 @@
 from enum import IntEnum, auto
 
 TIMELINE_SPANS = 512  # the most spans of equal length into which a cluster's run is divided
+NOBODY = (1 << 32) - 1  # in a profile, stands for the address of an instruction that is served
 
 
 class Halt(IntEnum):
@@ -13,6 +14,13 @@ class Halt(IntEnum):
     STOPPED = auto()
     WAVES_FAILED = auto()
     BROKEN = auto()  # the design has broken a promise
+
+
+class Kind(IntEnum):
+    """The bits that tell the profiler about an instruction."""
+
+    SHARED = 0  # it belongs to no predicate
+    ENDS_SERVICE = auto()  # shared code that runs after it is no longer on a predicate's behalf
 
 
 class Event(IntEnum):

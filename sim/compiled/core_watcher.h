@@ -13,8 +13,7 @@ class Watcher : public Recorder {
   void watch() {
     cycles += top.trace_cause != Cause::UNCOUNTED;
     if (request.tracing) record();
-    if (request.profile)
-      count(top.trace_cause, top.trace_pc, top.trace_micro_pc, top.trace_branched, last_pc);
+    if (request.kinds) profile();
   }
 
  private:
@@ -33,5 +32,17 @@ class Watcher : public Recorder {
       events.insert(events.end(), {Event::SAMPLE, cycles, SAMPLE_OF()});
   }
 
-  uint64_t last_pc = 0;
+  // The counters hear of a retirement a cycle late, which decides what they have at a limit.
+  void profile() {
+    cover(top.trace_cause, top.trace_micro_pc, top.trace_branched);
+    if (top.counted_at_limit) return;
+    if (has_retired) profiler.retire(0, has_committed);
+    has_retired = top.trace_retired, has_committed = top.counted_committed;
+    if (top.trace_cause == Cause::UNCOUNTED) return;
+    profiler.follow(0, top.trace_pc, top.trace_cause);
+    profiler.spend(0, Activity::WORK, top.trace_cause);
+    if (top.counted_suspended) profiler.suspend(0);
+  }
+
+  bool has_retired = false, has_committed = false;
 };

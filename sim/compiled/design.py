@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from enum import IntEnum
 
-from amaranth import ClockDomain, Module, Signal, Value
+from amaranth import ClockDomain, Fragment, Module, Signal, Value
 from amaranth.back import rtlil
 from amaranth.lib import data, wiring
 
@@ -22,8 +22,9 @@ from ..retired import Sample
 from ..sdram.chip import CELLS
 from ..sdram.cluster import SdramCluster
 from ..sdram.machine import SdramMachine
-from .codes import TIMELINE_SPANS, Event, Halt
+from .codes import NOBODY, TIMELINE_SPANS, Event, Halt, Kind
 from .netlist import Bit, Bits, netlist_of
+from .taps import counter_taps
 from .translator import Translator, words_of
 
 Path = tuple[str, ...]
@@ -35,6 +36,7 @@ _CONSTANTS = {
     "FIRST_SCRATCH": SCRATCH.start,
     "SCRATCH_REGISTERS": len(SCRATCH),
     "TIMELINE_SPANS": TIMELINE_SPANS,
+    "NOBODY": NOBODY,
 }
 # These are 0 while a program runs undisturbed. A wrong guess would only cost time.
 _QUIET = re.compile(
@@ -55,8 +57,8 @@ def generate(waves: bool, sdram: bool, cores: int = 1) -> str:
     sample = ", ".join(f"top.prefix##trace_{name}" for name in Sample._fields)
     return "\n".join(
         [
-            header_for(design, waves),
-            *map(enumeration, (Activity, Cause, Halt, Event)),
+            header_for(design, waves, counter_taps),
+            *map(enumeration, (Activity, Cause, Halt, Event, Kind)),
             *(f"constexpr uint64_t {name} = {value};" for name, value in _CONSTANTS.items()),
             f"#define FOR_EACH_RAM(X) {rams}",
             f"constexpr unsigned CORES = {cores};",
@@ -75,13 +77,23 @@ def enumeration(members: type[IntEnum]) -> str:
     return f"struct {members.__name__} {{ enum : uint64_t {{ {values}, COUNT }}; }};"
 
 
-def header_for(component: wiring.Component, waves: bool = False) -> str:
-    """Each member of the signature is a port, named by its path; so is each field of a record."""
+def header_for(
+    component: wiring.Component,
+    waves: bool = False,
+    taps: Callable[[Fragment], dict[str, Value]] = lambda _: {},
+) -> str:
+    """Each member of the signature is a port, named by its path; so is each field of a record.
+
+    `taps` finds values inside the component that are to be outputs too.
+    """
     m = Module()
     # A simulator starts from the registers' initial values, so it spends no time on a reset.
     m.domains.sync = domain = ClockDomain(reset_less=True)
-    m.submodules.core = component
+    m.submodules.core = inside = Fragment.get(component, None)
     ports = [domain.clk]
+    for name, value in taps(inside).items():
+        ports.append(port := Signal(len(value), name=name))
+        m.d.comb += port.eq(value)
     for path, member, value in component.signature.flatten(component):
         for name, leaf in _leaves("_".join(map(str, path)).removeprefix("rams_"), value):
             ports.append(port := Signal(len(leaf), name=name))

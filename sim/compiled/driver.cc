@@ -100,6 +100,10 @@ EXPORT uint64_t kl1_cycles(Simulator *simulator) { return simulator->watcher.cyc
 EXPORT Traffic *kl1_traffic(Simulator *simulator) { return &simulator->memory.traffic; }
 EXPORT const char *kl1_broken(Simulator *simulator) { return simulator->top.broken; }
 
+EXPORT size_t kl1_profile(Simulator *simulator, uint64_t *buffer) {
+  return simulator->watcher.profiler.copy(buffer);
+}
+
 // Moves out the words that were sent, or else the trace's events. With no buffer, only counts them.
 EXPORT size_t kl1_drain(Simulator *simulator, bool events, uint64_t *buffer) {
   auto &queue = events ? simulator->watcher.events : simulator->sent;

@@ -4,6 +4,7 @@ import ctypes
 import os
 import weakref
 from array import array
+from collections import Counter
 from collections.abc import Callable, Iterable
 from ctypes import c_bool, c_char_p, c_int, c_size_t, c_uint64, c_void_p
 from functools import cache
@@ -23,10 +24,10 @@ from .build import built_cores, load_driver, simulator_library
 from .codes import TIMELINE_SPANS, Halt
 from .coverage import Coverage
 from .events import EventReader
+from .profile import Spent, kinds_of, read_rows
 
 _SLICE = 1 << 16  # cycles between looks at the host
 _WAVES_SLICE = 1 << 11
-_CAUSES = len(Cause)
 
 
 class DesignFault(Exception):
@@ -41,7 +42,9 @@ class _Request(NamedTuple):
     stall_seed: int
     cache_words: int
     tracing: int
-    profile: int
+    cores: int
+    code_words: int
+    kinds: int
     coverage: int
     timeline: int
 
@@ -69,6 +72,7 @@ def driver_in(library: Path) -> ctypes.CDLL:
         ("kl1_cycles", c_uint64, c_void_p),
         ("kl1_traffic", ctypes.POINTER(c_uint64 * 3), c_void_p),
         ("kl1_broken", c_char_p, c_void_p),
+        ("kl1_profile", c_size_t, c_void_p, c_void_p),
         ("kl1_drain", c_size_t, c_void_p, c_bool, c_void_p),
     )
     return load_driver(library, functions)
@@ -108,7 +112,7 @@ class Simulator(PortMachine):
 
     def load(self, image: Image, options: Options) -> None:
         self.prepare(bool(options.cache_words), options.cores)
-        self._profile = _zeros(self.profiling * (len(image.code) + 1) * _CAUSES)
+        self._kinds = kinds_of(image) if self.profiling else _zeros(0)
         self._coverage = _zeros(self.profiling * 2 << MICRO_ADDRESS_BITS)
         spans = self.profiling * TIMELINE_SPANS
         self._timeline = _zeros(1 + spans * built_cores(options.cores) * len(Activity))
@@ -118,7 +122,9 @@ class Simulator(PortMachine):
             0 if self.stalls is None else self.stalls + 1,
             options.cache_words,
             self.on_retire is not None,
-            _address(self._profile),
+            options.cores,
+            len(self._kinds),
+            _address(self._kinds),
             _address(self._coverage),
             _address(self._timeline),
         )
@@ -159,10 +165,20 @@ class Simulator(PortMachine):
             elif progress:
                 progress(self._driver.kl1_cycles(self._core))
 
+    def spent(self) -> list[Spent]:
+        """It needs `profile`, and adds up to the counters."""
+        words = _zeros(self._driver.kl1_profile(self._core, None))
+        self._driver.kl1_profile(self._core, _address(words))
+        return list(read_rows(words))
+
     def profile(self) -> dict[tuple[int, Cause], int]:
         """Cycles by code address and cause. A branch's lost cycles go to the branch."""
-        counts = enumerate(self._profile)
-        return {(at // _CAUSES, Cause(at % _CAUSES)): cycles for at, cycles in counts if cycles}
+        counts: Counter[tuple[int, Cause]] = Counter()
+        for row in self.spent():
+            for (_, cause), cycles in row.cycles.items():
+                if cause != Cause.UNCOUNTED:
+                    counts[row.address, cause] += cycles
+        return counts
 
     def timeline(self) -> Timeline:
         """What each core of a cluster did, span by span. It needs `profile`."""

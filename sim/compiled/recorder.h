@@ -6,21 +6,27 @@
 #include <cstdio>
 #include <vector>
 
+#include "profiler.h"
 #include "rams.h"
 
 // What a simulator is made with. machine.py has the same fields.
 struct Request {
-  uint64_t heap_start, heap_words, stall_seed, cache_words, tracing;
-  uint64_t *profile, *coverage;  // by address and cause; by microinstruction and way
-  uint64_t *timeline;            // the cycles of a span, then counts by span, core and activity
+  uint64_t heap_start, heap_words, stall_seed, cache_words, tracing, cores, code_words;
+  uint64_t *kinds;     // of each instruction, if there is to be a profile
+  uint64_t *coverage;  // by microinstruction and way
+  uint64_t *timeline;  // the cycles of a span, then counts by span, core and activity
 };
 
 class Recorder {
  public:
   std::vector<uint64_t> events;
+  Profiler profiler;
 
   Recorder(Design &top, const Request &request)
-      : top(top), request(request), heap(request.heap_words) {}
+      : profiler(request.kinds, request.code_words),
+        top(top),
+        request(request),
+        heap(request.heap_words) {}
 
  protected:
   void write(uint64_t address, uint64_t word) {
@@ -44,11 +50,7 @@ class Recorder {
     record_words(event, stack, request.heap_words);
   }
 
-  // A branch's lost cycles go to the branch, which was at `last_pc`.
-  void count(uint64_t cause, uint64_t pc, uint64_t micro_pc, bool branched, uint64_t &last_pc) {
-    if (cause == Cause::UNCOUNTED) return;
-    if (cause != Cause::BRANCH) last_pc = pc;
-    request.profile[last_pc * Cause::COUNT + cause]++;
+  void cover(uint64_t cause, uint64_t micro_pc, bool branched) {
     if (cause == Cause::STEP) request.coverage[micro_pc * 2 + branched]++;
   }
 
