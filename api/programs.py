@@ -69,6 +69,7 @@ def run(
     cache: int | None = None,
     cores: int = 1,
     args: Sequence[str | bytes | FilePath] = (),
+    profile: bool = False,
 ) -> Result:
     """A program that fails gives a result too. Raises MachineError and HostError."""
     _check_range("cores", cores, 1, MAX_CORES)
@@ -78,11 +79,14 @@ def run(
     stdout, stderr = io.BytesIO(), io.BytesIO()
     if isinstance(args, str | bytes):
         raise ValueError(f"args is {args!r}, and must be a list of words")
+    if profile and on != "rtl":
+        raise ValueError(f"on is {on!r}, and a profile needs 'rtl'")
+    machine = on if isinstance(on, Machine) else _machine(on, cores, profile)
     with System(args) as system:
         host = Host(image.atoms, io.BytesIO(stdin), stdout, stderr, system)
-        result = execute(
-            on if isinstance(on, Machine) else _machine(on, cores), image, options, host
-        )
+        result = execute(machine, image, options, host)
+    if profile:
+        result = replace(result, profile=_profile(machine, image, result))
     return replace(result, output=stdout.getvalue(), error_output=stderr.getvalue())
 
 
@@ -96,7 +100,7 @@ def checked_options(
     return Options(heap, max_cycles, scheme_named(Share, share), collect_always, cache_words)
 
 
-def _machine(name: str, cores: int) -> Machine:
+def _machine(name: str, cores: int, profile: bool) -> Machine:
     if name == "model" and cores > 1:
         from .sim.model.cluster.machine import ClusterModel
 
@@ -109,8 +113,16 @@ def _machine(name: str, cores: int) -> Machine:
         require_unix()
         from .sim.compiled.machine import Simulator
 
-        return Simulator()
+        return Simulator(profile=profile)
     raise ValueError(f"on is {name!r}, and must be 'rtl' or 'model'")
+
+
+def _profile(machine: Machine, image: Image, result: Result) -> dict:
+    from .sim.analysis.measure.profile import profile_figures
+    from .sim.compiled.machine import Simulator
+
+    assert isinstance(machine, Simulator)
+    return profile_figures(image, machine.spent(), result.statistics)
 
 
 def _check_range(name: str, value: int, least: int, most: int) -> None:

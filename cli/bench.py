@@ -2,7 +2,7 @@
 
 import json
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ..boards.catalogue import SIMULATED_BOARD, simulated_clock_mhz
 from ..firmware.isa.caches import CACHE_WORDS
@@ -16,6 +16,7 @@ from ..sim.analysis.measure.speed import PIM_M_APPEND, UNFAIR_TO_NONE, measure_s
 from .errors import UsageError, naming
 from .options import add_memory, cache_words, check_outputs, cores
 from .progress import ProgressLine
+from .tables import columns
 
 _BUSIEST = 5  # instructions in the table; the JSON has them all
 _MEAN = "geometric mean"
@@ -85,7 +86,7 @@ def _speed(figures: dict) -> Iterator[str]:
     rows.append(["PIM/m, append (published)", "", "", "", f"{PIM_M_APPEND}"])
     yield f"Speed at {figures['clock_mhz']:g} MHz"
     header = ["", "reductions", "cycles each", "instructions each", "million a second"]
-    yield from _columns([header, *rows])
+    yield from columns([header, *rows])
     if append := programs.get("append"):
         times = append["million_reductions_per_second"] / PIM_M_APPEND
         yield f"append runs at {times:.1f} times PIM/m's published speed."
@@ -98,7 +99,7 @@ def _parts(figures: dict) -> Iterator[str]:
         [name, *(f"{row['parts'][part] / row['reductions']:.2f}" for part in parts)]
         for name, row in figures["programs"].items()
     ]
-    yield from _columns([["", *parts], *rows])
+    yield from columns([["", *parts], *rows])
 
 
 def _instructions(figures: dict) -> Iterator[str]:
@@ -124,7 +125,7 @@ def _speed_ups(figures: dict) -> Iterator[str]:
     count, clock_mhz, alone_mhz = figures["cores"], figures["clock_mhz"], simulated_clock_mhz(1)
     yield f"Speed on {counted(count, 'core')} at {clock_mhz:g} MHz"
     header = ["", "reductions", "cycles on one", f"on {count}", "speed-up", "million a second"]
-    yield from _columns([header, *rows])
+    yield from columns([header, *rows])
     yield f"Speed-ups are in cycles, against one core with SDRAM and a cache of {CACHE_WORDS:,}."
     if clock_mhz != alone_mhz:
         in_time = means["speed_up"] * clock_mhz / alone_mhz
@@ -138,20 +139,20 @@ def _activities(figures: dict) -> Iterator[str]:
         total = row["cycles"] * figures["cores"]
         shares = (f"{row['activities'][activity] / total:.1%}" for activity in ACTIVITIES)
         rows.append([name, *shares, f"{sum(core['goals_received'] for core in row['cores']):,}"])
-    yield from _columns([["", *ACTIVITIES, "goals moved"], *rows])
+    yield from columns([["", *ACTIVITIES, "goals moved"], *rows])
 
 
 def _caches(figures: dict) -> Iterator[str]:
-    rows, columns = [], dict(_CACHE_COLUMNS)
+    rows, shown = [], dict(_CACHE_COLUMNS)
     if figures["cores"] > 1:
         yield "Accesses, lines, and the cycles that each cache stalled, summed over the cores"
     else:
         yield "The data cache's accesses and lines, and the cycles that each cache stalled"
-        del columns["transfers"]
+        del shown["transfers"]
     for name, row in figures["programs"].items():
-        counts = (f"{row['cache'][key]:,}" for key in columns)
+        counts = (f"{row['cache'][key]:,}" for key in shown)
         rows.append([name, f"{hit_rate(row['cache']):.2%}", *counts])
-    yield from _columns([["", "hits", *columns.values()], *rows])
+    yield from columns([["", "hits", *shown.values()], *rows])
 
 
 def _schemes(figures: dict) -> Iterator[str]:
@@ -161,7 +162,7 @@ def _schemes(figures: dict) -> Iterator[str]:
         [name, *(f"{row[key]:.3f}" if key in row else "-" for key in keys)]
         for name, row in (figures["programs"] | {_MEAN: figures["geometric_mean"]}).items()
     ]
-    yield from _columns([["", "mrb / none", "lrc / mrb"], *rows])
+    yield from columns([["", "mrb / none", "lrc / mrb"], *rows])
 
 
 def _method(figures: dict) -> Iterator[str]:
@@ -179,9 +180,3 @@ def _method(figures: dict) -> Iterator[str]:
     else:
         yield f"The clock is that of the {board} build with {CACHE_WORDS:,}. No board was run."
     yield f"The simulator ran at {speed:,.0f} cycles a second of CPU time."
-
-
-def _columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    for name, *cells in rows:
-        yield "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()

@@ -41,7 +41,8 @@ class Verdict(NamedTuple):
 @dataclass(frozen=True)
 class Result:
     """`statistics` is what --stats writes, and `answers` has the text of each variable of a goal
-    that succeeded. `output` and `error_output` are filled by callers that capture them."""
+    that succeeded. `output` and `error_output` are filled by callers that capture them, and
+    `profile` by those that ask for one."""
 
     outcome: Outcome
     status: int
@@ -50,3 +51,4 @@ class Result:
     answers: dict[str, str]
     output: bytes = b""
     error_output: bytes = b""
+    profile: dict | None = None

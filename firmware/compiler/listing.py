@@ -1,6 +1,6 @@
 """An image as text: each instruction under the source line that it came from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ..isa.cluster import Special
 from ..isa.floats import FLOAT_HEADER
@@ -96,7 +96,8 @@ def routine_name(routine: Routine) -> str:
     return f"{show_term(Atom(module))}:{show_term(Atom(name))}/{arity}"
 
 
-def listing(image: Image) -> Iterator[str]:
+def listing(image: Image, margin: Callable[[int], str] = lambda _: "") -> Iterator[str]:
+    """`margin` gives what stands before the instruction at an address."""
     text = SourceText(image)
     labels = {
         address: f"  {name}:"
@@ -120,4 +121,4 @@ def listing(image: Image) -> Iterator[str]:
         if place and (place.file, place.line) != line:
             line = place.file, place.line
             yield f"    % {place.file}:{place.line}: {text.line(place)[:160]}"
-        yield f"{address:8}  {show_instruction(instruction, image.atoms)}"
+        yield f"{margin(address)}{address:8}  {show_instruction(instruction, image.atoms)}"

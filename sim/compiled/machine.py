@@ -93,6 +93,7 @@ class Simulator(PortMachine):
     """
 
     encoding = WIDEST
+    _core: int | None = None
 
     def __init__(
         self,
@@ -166,7 +167,9 @@ class Simulator(PortMachine):
                 progress(self._driver.kl1_cycles(self._core))
 
     def spent(self) -> list[Spent]:
-        """It needs `profile`, and adds up to the counters."""
+        """It needs `profile`, and adds up to the counters. Before `load` it is empty."""
+        if not self._core:
+            return []
         words = _zeros(self._driver.kl1_profile(self._core, None))
         self._driver.kl1_profile(self._core, _address(words))
         return list(read_rows(words))

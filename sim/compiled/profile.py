@@ -42,9 +42,8 @@ def kinds_of(image: Image) -> "array[int]":
 def read_rows(words: Sequence[int]) -> Iterator[Spent]:
     width = len(Spent._fields) - 1 + len(_COLUMNS)
     for start in range(0, len(words), width):
-        address, served, instructions, reductions, suspensions, *counts = words[
-            start : start + width
-        ]
+        row = words[start : start + width]
+        address, served, instructions, reductions, suspensions, *counts = row
         cycles = {column: count for column, count in zip(_COLUMNS, counts, strict=True) if count}
         served_by = None if served == NOBODY else served
         yield Spent(address, served_by, instructions, reductions, suspensions, cycles)

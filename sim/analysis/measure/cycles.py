@@ -4,7 +4,8 @@ from collections import Counter
 
 from ....firmware.isa.image import Image, Role
 from ....firmware.isa.observation import Cause
-from .runs import Profile
+
+Profile = dict[tuple[int, Cause], int]
 
 _PART_OF = {
     Cause.STEP: "work",
@@ -16,19 +17,20 @@ _PART_OF = {
 PARTS = (*_PART_OF.values(), "suspension", "collection", "stalls")
 
 
+def part_of(image: Image, address: int, cause: Cause) -> str:
+    if cause == Cause.COLLECTION:
+        return "collection"
+    if cause == Cause.STALL:
+        return "stalls"
+    return "suspension" if image.where[address].role == Role.SUSPENSION else _PART_OF[cause]
+
+
 def where_cycles_go(image: Image, profile: Profile) -> dict[str, dict[str, int]]:
     """`parts` adds up to the cycles, and `work_by_instruction` to the part called work."""
     parts = dict.fromkeys(PARTS, 0)
     work: Counter[str] = Counter()
     for (address, cause), cycles in profile.items():
-        if cause == Cause.COLLECTION:
-            parts["collection"] += cycles
-        elif cause == Cause.STALL:
-            parts["stalls"] += cycles
-        elif image.where[address].role == Role.SUSPENSION:
-            parts["suspension"] += cycles
-        else:
-            parts[_PART_OF[cause]] += cycles
-            if cause == Cause.STEP:
-                work[image.code[address].op.mnemonic] += cycles
+        parts[part := part_of(image, address, cause)] += cycles
+        if part == "work":
+            work[image.code[address].op.mnemonic] += cycles
     return {"parts": parts, "work_by_instruction": dict(work.most_common())}

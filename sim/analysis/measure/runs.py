@@ -6,16 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ....firmware.isa.image import Image
-from ....firmware.isa.observation import Cause
 from ....firmware.isa.schemes import Reclaim, Share, scheme_name
 from ....host.execution import execute
-from ....host.machine import BOARD_HEAP_WORDS, Machine, Options, fits
+from ....host.machine import BOARD_HEAP_WORDS, Machine, Options
 from ....host.outcome import Outcome, Result
 from ....host.services.requests import Host
 from ...compiled.machine import Simulator, Timeline
+from .cycles import Profile
 from .programs import Program
-
-Profile = dict[tuple[int, Cause], int]
 
 
 class MeasurementError(Exception):
@@ -67,7 +65,7 @@ class Lab:
             started = time.process_time()
             result = self.execute(machine, program, image, options)
             seconds = time.process_time() - started
-            profile = machine.profile() if fits(image, options) else {}
+            profile = machine.profile()
             timeline = machine.timeline() if profile and cores > 1 else None
             self._runs[key] = Run(result, profile, seconds, timeline)
         return self._runs[key]
