@@ -20,7 +20,7 @@ _INPUTS = (
 
 
 class _Heap:
-    """The user's side, from one restart to the next. Sizes are extents: one less than the words."""
+    """The user's side, until the lists are emptied. Sizes are extents: one less than the words."""
 
     def __init__(self, pins: Pins) -> None:
         self.pins = pins
@@ -35,12 +35,21 @@ class _Heap:
         self.arriving: tuple[int, int] | None = None  # a list's extent, and its next link
 
     async def cycle(self) -> None:
+        """At times the frontier also moves to a new piece of the heap, as it does in a cluster."""
+        if self.pins.chance(0.03):
+            piece = self.frontier + max(self.extents) + 1 + self.pins.junk(4)
+            await self._request(restart=1, keeps_lists=1, restart_at=piece)
+            self.frontier = piece
+        else:
+            await self._request(restart=0)
+
+    async def _request(self, **inputs: int) -> None:
         pins, bits = self.pins, self.pins.width("port__cell")
         extent = pins.random.choice(self.extents)
         in_use, free = self.in_use[extent], self.lists[extent]
         take = not in_use or pins.chance(0.5)
         address = pins.junk(bits) if take else pins.random.choice(in_use)
-        inputs = {"restart": 0, "port__request__valid": 0}
+        inputs["port__request__valid"] = 0
         arriving, self.arriving = self.arriving, None
         if arriving:
             inputs["port__next_link"] = arriving[1]
