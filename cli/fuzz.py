@@ -30,7 +30,7 @@ from .progress import ProgressLine
 
 _MOST_JOBS = 256
 _MOST_REDUCTIONS = 1_000_000  # of a FILE, for the interpreter has no other way to see a loop
-_ONLY_WITH_FILES = ("goal", "encoding", "room", "leaks", "args")
+_ONLY_WITH_FILES = ("goal", "encoding", "room", "leaks", "quick", "args")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -55,6 +55,11 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--leaks", action="store_true", help="with FILE: every cell in use must be reachable"
+    )
+    parser.add_argument(
+        "--quick",
+        action="store_true",
+        help="with FILE: audit as seldom as in most random programs; the cores take other turns",
     )
     add_arguments(parser)
     parser.epilog = (
@@ -111,6 +116,7 @@ def _check_files(arguments: Namespace, settings: Trial) -> int:
         goal=arguments.goal,
         args=tuple(arguments.args),
         leaks=arguments.leaks,
+        thorough=not arguments.quick,
         turns=arguments.seed,
         room=arguments.room or settings.room,
         max_reductions=_MOST_REDUCTIONS,
@@ -179,4 +185,5 @@ def _options(trial: Trial) -> list[str]:
         *["--cores", str(trial.cores), "--seed", str(trial.turns)] * (trial.cores > 1),
         *["--stalls", str(trial.stalls)] * (trial.stalls is not None),
         *["--leaks"] * trial.leaks,
+        *["--quick"] * (not trial.thorough),
     ]

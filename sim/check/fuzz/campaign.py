@@ -1,6 +1,7 @@
 """Tries many random programs, and shrinks the first that fails."""
 
 import signal
+import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -40,6 +41,8 @@ DRAWN = {
     "cache_words": (256, 256, 512, 1024, 4096),
 }
 _NAME = "random.kl1"
+# A race comes and goes with every cut, and each try takes long, so shrinking it could last hours.
+_SHRINKING_SECONDS = 120
 
 
 @dataclass
@@ -124,9 +127,12 @@ def _for_cluster(settings: Trial, random: Random, drawn: Collection[str]) -> Tri
 def shrunk(failure: Failure) -> Failure:
     """A smaller program with the same kind of fault, tried with as few options as show it."""
     program, kind = failure.program, failure.fault.kind
+    deadline = time.process_time() + _SHRINKING_SECONDS
 
     def fails(trial: Trial) -> bool:
         nonlocal failure
+        if time.process_time() >= deadline:
+            return False
         trial = replace(trial, sources=(Source(_NAME, str(program).encode()),))
         try:
             check(trial)

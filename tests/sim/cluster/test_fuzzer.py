@@ -1,8 +1,11 @@
 """`kl1 fuzz --cores`."""
 
 import re
+import shlex
 from dataclasses import replace
+from itertools import count
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from kl1.firmware.compiler.backend.cluster import idling
@@ -14,7 +17,7 @@ from kl1.sim.check.fuzz.generator import generate
 from kl1.sim.check.fuzz.meetings import Meetings
 from kl1.sim.check.fuzz.settings import Trial
 from support.command import kl1
-from support.removals import race
+from support.removals import race, without_recheck
 
 TINY = Trial((Source("t.kl1", b"main."),), cache_words=256, cores=2)
 
@@ -93,3 +96,42 @@ def test_a_livelock_is_a_fault(machine, monkeypatch):
 def test_max_cycles_cuts_programs_short():
     done = kl1("fuzz", "--cores", 2, "--programs", 1, "--max-cycles", 30)
     assert done.status == 0 and "1 only up to --max-cycles" in done.err
+
+
+def shrinking_ends_after(tries, monkeypatch):
+    """The clock gains a second whenever it is read."""
+    monkeypatch.setattr(campaign, "time", SimpleNamespace(process_time=count().__next__))
+    monkeypatch.setattr(campaign, "_SHRINKING_SECONDS", tries + 1)
+
+
+def test_a_race_that_never_shows_again_is_saved_in_time_with_all_its_settings(monkeypatch):
+    tried = []
+
+    def fail_once(each):
+        tried.append(each)
+        if len(tried) == 1:
+            raise Fault("a race", "")
+        return Behaviour("success", 1000, b"", {}), Totals()
+
+    monkeypatch.setattr(campaign, "check", fail_once)
+    monkeypatch.setattr("kl1.cli.fuzz.check", fail_once)
+    shrinking_ends_after(10, monkeypatch)
+    done = kl1("fuzz", "--cores", 4, "--programs", 1)
+    assert done.status == 6 and len(tried) == 1 + 10
+    assert kl1(*shlex.split(done.err.splitlines()[-1])[1:]).status == 0
+    first, again = tried[0], tried[-1]
+    assert not first.thorough and again.sources[0].data.startswith(first.sources[0].data)
+    assert first == replace(
+        again, sources=first.sources, max_reductions=first.max_reductions, never_fails=True
+    )
+
+
+@pytest.mark.slow
+def test_a_race_is_found_and_saved(monkeypatch):
+    shrinking_ends_after(10, monkeypatch)
+    with without_recheck(of_many=False):
+        done = kl1("fuzz", "--cores", 4, "--programs", 50, "--jobs", 1)
+        command = shlex.split(done.err.splitlines()[-1])[1:]
+        assert done.status == 6 and "--cores" in command
+        assert kl1(*command).status == 6
+    assert kl1(*command).status == 0
