@@ -49,6 +49,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     check_outputs({"--json": arguments.json})
     if arguments.parallel:
+        if arguments.memory == "block" and not arguments.cores:
+            raise UsageError("--parallel runs on several cores, and block RAM serves only one")
         arguments.cores = arguments.cores or SIMULATED_BOARD.most_cores
         arguments.memory = arguments.memory or "sdram"
     cache, count = cache_words(arguments), cores(arguments)

@@ -84,8 +84,10 @@ def cache_words_for(memory: str | None, cache: int | None, cores: int = 1) -> in
         raise ValueError(f"the memory is {memory!r}, and must be {' or '.join(MEMORIES)}")
     if cores > 1 and memory == "block":
         raise ValueError("block RAM serves only one core; several go with the memory sdram")
+    if cache is None and cores > 1:
+        return CLUSTER_CACHE_WORDS
     if cache is None:
-        return CLUSTER_CACHE_WORDS if cores > 1 else CACHE_WORDS if memory == "sdram" else 0
+        return CACHE_WORDS if memory == "sdram" else 0
     if memory == "block":
         raise ValueError("block RAM has no cache; a cache's size goes with the memory sdram")
     sizes = [1 << bits for bits in range(MAX_CACHE_WORDS.bit_length())]
@@ -119,10 +121,8 @@ def loaded_words(image: Image, options: Options) -> Iterator[tuple[int, int]]:
         raise MachineError("the image was compiled for another number of cores")
     yield from enumerate(image.constants, image.constants_start)
     if image.cluster:
-        cells, slack = (
-            range(image.heap_start, options.heap_words),
-            settings(image, options)[Setting.SLACK],
-        )
+        cells = range(image.heap_start, options.heap_words)
+        slack = settings(image, options)[Setting.SLACK]
         yield from first_words(
             image.cluster, options.cores, cells, image.reserve, slack, options.stress
         )

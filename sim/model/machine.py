@@ -7,7 +7,7 @@ from ...firmware.isa.image import Image
 from ...firmware.isa.instructions import Flow, Instruction
 from ...firmware.isa.registers import EntryPoint, Register
 from ...firmware.isa.word import name_of
-from ...host.machine import Machine, Options, Progress, loaded_words, settings
+from ...host.machine import Machine, MachineError, Options, Progress, loaded_words, settings
 from ...host.services.requests import Host
 from ..retired import Retired
 from . import (  # noqa: F401 (importing these fills MEANINGS)
@@ -40,6 +40,8 @@ class Model(Machine):
         self.on_boundary = on_boundary
 
     def load(self, image: Image, options: Options) -> None:
+        if options.cores > 1:
+            raise MachineError("this is a model of one core; several need a ClusterModel")
         self.state = State(settings(image, options))
         self.stop = Stop.IDLE
         self._code = [(MEANINGS[instruction.op], instruction) for instruction in image.code]

@@ -6,7 +6,9 @@ import re
 import kl1 as api
 import pytest
 from kl1.firmware.isa.instructions import Op
+from kl1.sim.model.cluster.machine import ClusterModel
 from kl1.sim.model.cluster.node import CLUSTER_MEANINGS
+from kl1.sim.model.machine import Model
 from support.command import APPEND, kl1, refused, written
 
 SPREAD = APPEND.replace("X), show(X)", "X)@node(1), show(X)")
@@ -93,6 +95,7 @@ def test_what_cannot_be_done_is_refused(program, tmp_path):
     refused(kl1("verilog", "-o", tmp_path / "core.v", "--cores", 2), "kl1_core is one core")
     refused(kl1("emulate", "--board", "ulx3s-85f", "--cores", 5), "has room for 4")
     refused(kl1("emulate", "--board", "ecpix5-85f", "--cores", 2), "has room for 1")
+    refused(kl1("bench", "--parallel", "--memory", "block"), "--parallel runs on several cores")
     assert not (tmp_path / "core.v").exists()
 
 
@@ -100,6 +103,20 @@ def test_what_cannot_be_done_is_refused(program, tmp_path):
 def test_the_api_refuses_the_same(program, options):
     with pytest.raises(ValueError, match="core"):
         api.run(api.compile(program), **options)
+
+
+@pytest.mark.parametrize("model, cores", [(Model, 2), (ClusterModel, 1)])
+def test_a_model_refuses_the_other_kind_of_machine(program, model, cores):
+    with pytest.raises(api.MachineError, match="this is a model of"):
+        api.run(api.compile(program), on=model(), cores=cores, heap=2048)
+
+
+@pytest.mark.parametrize("node", ["a", "1.5", "f(1)", '"s"', "[1]", "module#none", "_ + a"])
+def test_a_node_that_is_no_integer_expression_is_refused_only_on_a_cluster(tmp_path, node):
+    program = written(tmp_path, f"main :-\n  print(1)@node({node}).")
+    assert kl1("run", program, "--on", "model") == (0, "1\n", "")
+    done = kl1("run", program, *SMALL, "--on", "model")
+    assert (done.status, done.out) == (2, "") and f"{program}:2:" in done.err
 
 
 @pytest.mark.slow

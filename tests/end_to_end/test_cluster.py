@@ -49,6 +49,10 @@ PLACED = {
     "then_priority": "p(I) :- here(I)@node(2)@lower_priority.",
     "priority_first": "p(I) :- here(I)@priority(P)@node(2), give(P).\ngive(P) :- P = 7.",
     "conditional": "p(I) :- N = 1, (N > 0 -> current_node(I, _) ; true -> I = no)@node(2).",
+    "in_a_branch": "p(I) :- q(2, I).\nq(N, I) :- (true -> here(I)@node(N) ; N = 0 -> I = no).",
+    "float": "p(I) :- q(1.0, I).\nq(F, I) :- here(I)@node(int(F * 2.0)).",
+    "argument_pair": "p(I) :- q(I, 1).\nq(I)+N :- N += 1, here(I)@node(N).",
+    "predicate_as_data": "p(I) :- generic:call(predicate#(main:here/1), I)@node(2).",
     "another_module": "p(I) :- m:q(I)@node(2).\n:- module m.\nq(I) :- current_node(I, _).",
     "many_arguments": "p(I) :- q(a, b, c, d, e, f, I)@node(2).\nq(a, b, c, d, e, f, I) :- here(I).",
 }

@@ -68,7 +68,6 @@ class _Build:
         self.context = Context(
             reclaim, prioritised, has_generators, makes_floats(clauses), clustered
         )
-        self.context.deferrals.clustered = clustered
         schedulers = [DISPATCH, SERVE, *[SPARE_GOAL] * clustered] if prioritised else []
         system = library_predicates([UNIFY, *schedulers], program)
         self.predicates: list[Predicate] = list((program.predicates | system).values())
@@ -123,24 +122,27 @@ class _Build:
         runtime = ClusterRuntime(context) if context.clustered else Runtime(context)
         code = runtime.emit(self.program.start)
         if isinstance(runtime, ClusterRuntime):
-            bounded = bounded_predicates(self.predicates)
-            movable, small, library = Code(), Code(), Code()
-            for predicate, part, is_library in zip(self.predicates, parts, in_library, strict=True):
-                (library if is_library else small if predicate.key in bounded else movable).extend(
-                    part
-                )
-            parts = [
-                movable,
-                runtime.boundary("small"),
-                small,
-                runtime.boundary("library"),
-                library,
-            ]
+            parts = self._by_mobility(runtime, parts, in_library)
         code = code + [item for part in parts for item in part]
         code = context.subroutines.linked_with(code)
         saves = {entries.entry: entries.save for entries in context.entries.values()}
         code = fuse(prune(code, set(runtime.vectors.values()), saves))
         return bypass_drops(code) if context.reclaim == Reclaim.MRB else code
+
+    def _by_mobility(
+        self, runtime: ClusterRuntime, parts: list[Code], in_library: list[bool]
+    ) -> list[Code]:
+        """Puts each predicate's code where a cluster's runtime expects its kind."""
+        bounded = bounded_predicates(self.predicates)
+        movable, small, library = Code(), Code(), Code()
+        for predicate, part, is_library in zip(self.predicates, parts, in_library, strict=True):
+            if is_library:
+                library += part
+            elif predicate.key in bounded:
+                small += part
+            else:
+                movable += part
+        return [movable, runtime.boundary("small"), small, runtime.boundary("library"), library]
 
     def _routine(self, predicate: Predicate, addresses: dict[Label, int]) -> Routine:
         entries = self.context.entries[predicate.key]

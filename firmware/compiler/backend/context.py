@@ -38,7 +38,6 @@ class Context:
     has_floats: bool
     clustered: bool
     constants: Constants = field(default_factory=Constants)
-    deferrals: Deferrals = field(default_factory=Deferrals)
     entries: defaultdict[Key, Entries] = field(default_factory=lambda: defaultdict(Entries))
     # The ends of the code that saves and suspends goals, which depend only on the arity.
     save_tails: defaultdict[int, Label] = field(default_factory=lambda: defaultdict(Label))
@@ -51,6 +50,10 @@ class Context:
     most_waits: int = 0
     most_pushed: int = ALLOWANCE  # by one body
     widest: int = 0  # arity
+
+    @cached_property
+    def deferrals(self) -> Deferrals:
+        return Deferrals(self.clustered)
 
     @cached_property
     def subroutines(self) -> Subroutines:

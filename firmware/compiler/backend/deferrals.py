@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ..frontend.arithmetic import evaluation
 from ..frontend.program import (
     Builtin,
     Call,
@@ -23,8 +24,8 @@ _RESULT, _TARGET = Var("$result"), Var("$target")
 
 
 class Deferrals:
-    def __init__(self) -> None:
-        self.clustered = False
+    def __init__(self, clustered: bool) -> None:
+        self._clustered = clustered
         self.unbuilt: list[Predicate] = []
         self.stands_for: dict[Key, str] = {}
         self._calls: dict[int, tuple[Goal, Call]] = {}  # a body has two plans but one of these
@@ -61,7 +62,7 @@ class Deferrals:
     def placed(self, goal: Call) -> Call:
         """On a cluster, a goal with `@node` becomes one that sends it there, before the body's
         other calls can hold it up."""
-        if goal.node is None or not self.clustered:
+        if goal.node is None or not self._clustered:
             return goal
         if id(goal) not in self._calls:
             call = replace(goal, node=None, eager=False)
@@ -74,7 +75,7 @@ class Deferrals:
                 goal,
                 (*operands, *args),
                 (*operands, *call.args),
-                Evaluate(_RESULT, goal.node, goal.place),
+                evaluation(_RESULT, goal.node, goal.place),
                 (Builtin("$emigrate", (_RESULT,), goal.place), Call(call.callee, args, goal.place)),
                 Struct("@", (called, Struct("node", (goal.node,)))),
             )

@@ -107,13 +107,12 @@ class Body:
         hint = "the pragmas are @priority(N), @lower_priority, @lower_priority(N) and @node(N)"
         raise error(place, f"{describe(pragma)} is not a pragma", hint)
 
-    def _node(self, written: Term, place: Place) -> Term | None:
-        """It adds no goal, as one core must not wait for it. Only an expression counts."""
+    def _node(self, written: Term, place: Place) -> Term:
+        """One core ignores it, so it adds no goal, and only a cluster's back end may refuse it."""
         try:
-            expression = self._scope.expand(written, place, lambda inner, *_: inner)
-            return evaluation(0, expression, place).expression
+            return self._scope.expand(written, place, lambda inner, *_: inner)
         except CompileError:
-            return None
+            return written
 
     def _value_of(self, expression: Term, place: Place, is_float: bool = False) -> Term:
         if isinstance(expression, Var | (Float if is_float else int)):

@@ -10,7 +10,15 @@ from greenlet import getcurrent
 from ....firmware.isa.cluster import CoreCount
 from ....firmware.isa.commands import Status, Stop
 from ....firmware.isa.image import Image
-from ....host.machine import ClusterCounts, Machine, Options, Progress, loaded_words, settings
+from ....host.machine import (
+    ClusterCounts,
+    Machine,
+    MachineError,
+    Options,
+    Progress,
+    loaded_words,
+    settings,
+)
 from ....host.services.requests import Host
 from ...retired import Retired
 from ..machine import PROGRESS_STEPS
@@ -56,6 +64,8 @@ class ClusterModel(Machine):
         self.seed, self.patience = seed, patience
 
     def load(self, image: Image, options: Options) -> None:
+        if options.cores == 1:
+            raise MachineError("this is a model of several cores; one needs a Model")
         self.world = world = World(options.heap_words, self.seed, self.patience)
         for address, word in loaded_words(image, options):
             world.words[address] = word
